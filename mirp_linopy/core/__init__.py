@@ -1,0 +1,1 @@
+"""Instances, plans and errors: the data that every other package shares."""

@@ -1,0 +1,32 @@
+"""What a field of an instance is."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+DIMENSIONS = ("vessel", "port", "to_port", "product", "compartment", "call", "time")
+
+Kind = Literal["number", "integer", "flag", "text", "port", "product"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One named quantity. Validation, table columns and the docs all come from this.
+
+    An instance may store a field over any subset of `dims`; it is then the same along the rest.
+    `default` is None where a value is required, and NaN or "" where it may stay unknown.
+    """
+
+    name: str
+    dims: tuple[str, ...]
+    unit: str
+    meaning: str
+    default: float | str | None = None
+    kind: Kind = "number"
+    least: float = 0
+    most: float = inf
+    choices: tuple[str, ...] = ()
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind in ("text", "port", "product")

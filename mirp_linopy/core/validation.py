@@ -1,0 +1,146 @@
+"""Faults in an instance's data, found from the fields' declarations."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mirp_linopy.core.errors import suggest
+from mirp_linopy.core.fields import FIELDS, Field
+from mirp_linopy.core.instance import field_values, is_given, squeeze_constant
+
+MOST_FAULTS_OF_A_KIND = 25
+LARGEST_NUMBER = 1e12
+
+
+@dataclass(frozen=True)
+class Fault:
+    """What is wrong with `field` at the labels `at`, and its mend. Readers know the place."""
+
+    field: str
+    at: Mapping[str, Any]
+    message: str
+
+    def __str__(self) -> str:
+        labels = ", ".join(
+            f"period {label}" if dim == "time" else f'{dim} "{label}"'
+            for dim, label in self.at.items()
+        )
+        return f"{self.field}{' of ' + labels if labels else ''} {self.message}"
+
+
+Locate = Callable[[Fault], str]
+
+
+def faults_where(
+    wrong: xr.DataArray, field: str, message: str, **shown: xr.DataArray
+) -> Iterator[Fault]:
+    """A fault for each true cell of `wrong`. `message` is formatted with the cell's `shown`."""
+    if not wrong.any():
+        return
+    if "time" in wrong.dims:
+        # One fault for a whole series, at its first wrong period.
+        wrong = wrong & (wrong.cumsum("time") == 1)
+    for cell in np.argwhere(wrong.values)[:MOST_FAULTS_OF_A_KIND]:
+        where = dict(zip(wrong.dims, cell, strict=True))
+        at = {str(dim): wrong[dim].values.tolist()[i] for dim, i in where.items()}
+        values = {key: v.isel(where, missing_dims="ignore").item() for key, v in shown.items()}
+        yield Fault(field, at, message.format(**values))
+
+
+def field_faults(instance: xr.Dataset, fields: Mapping[str, tuple[str, ...]]) -> Iterator[Fault]:
+    """Faults of single fields, for a problem that reads `fields` over those dimensions."""
+    for dim in ("vessel", "port", "product"):
+        labels = instance.indexes[dim]
+        if labels.empty:
+            yield Fault(dim, {}, f"has no entries. Add at least one {dim}.")
+        for label in labels[labels.duplicated()]:
+            yield Fault(dim, {dim: label}, "is named twice. Rename or remove one.")
+    for name in map(str, instance.data_vars):
+        if name not in FIELDS:
+            yield Fault(name, {}, f"is not a field. {suggest(name, FIELDS)}")
+        elif extra := set(instance[name].dims) - set(FIELDS[name].dims):
+            yield Fault(name, {}, f"cannot vary by {extra.pop()}. Give it one value.")
+        else:
+            yield from _value_faults(instance, FIELDS[name])
+    for name, dims in fields.items():
+        values = field_values(instance, name)
+        if FIELDS[name].default is None:
+            yield from faults_where(~is_given(values), name, "is missing. Fill it in.")
+        if extra := set(squeeze_constant(values, keep=dims).dims) - set(dims):
+            problem = instance.attrs["problem"]
+            yield Fault(name, {}, f"cannot vary by {extra.pop()} in {problem}. Give it one value.")
+
+
+def relation_faults(full: xr.Dataset) -> Iterator[Fault]:
+    """Faults between the fields of a completed instance that any problem would have."""
+    first = full.isel(time=0, drop=True)
+    yield from faults_where(
+        first.opening_stock > first.max_stock,
+        "opening_stock",
+        "is {stock:g}, above the tank's {most:g}. Lower it, or raise max_stock.",
+        stock=first.opening_stock,
+        most=first.max_stock,
+    )
+    for low, high in _pairs_in(full):
+        yield from faults_where(
+            full[low] > full[high],
+            low,
+            f"is {{low:g}}, above {high} ({{high:g}}). Lower it, or raise {high}.",
+            low=full[low],
+            high=full[high],
+        )
+
+
+def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
+    """The fields that say something other than their default, yet are not among `fields`."""
+    return [
+        name
+        for name in map(str, instance.data_vars)
+        if name not in fields
+        and not field_values(instance, name).broadcast_equals(field_values(xr.Dataset(), name))
+    ]
+
+
+def _pairs_in(full: xr.Dataset) -> Iterator[tuple[str, str]]:
+    pairs = ("min_stock", "max_stock"), ("min_quantity", "max_quantity"), ("opening_cargo", "capacity")
+    return (pair for pair in pairs if all(name in full for name in pair))
+
+
+def _value_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:
+    values = instance[field.name]
+    if field.is_text:
+        yield from _text_faults(instance, field)
+        return
+    unlimited = np.isposinf(values) & field.name.startswith(("max_", "spot_limit", "spot_total"))
+    rules = {
+        f"is below {field.least:g}. Use {field.least:g} or more.": values < field.least,
+        f"is above {field.most:g}. Use {field.most:g} or less.": values > field.most,
+        "is too large to compute with. Use larger units.": (abs(values) > LARGEST_NUMBER)
+        & ~(unlimited | (values == field.default)),
+    }
+    if field.kind == "integer":
+        rules["is not a whole number. Round it."] = values % 1 > 0
+    if field.kind == "flag":
+        rules["is neither yes nor no. Use one of them."] = values.notnull() & ~values.isin([0, 1])
+    for rule, wrong in rules.items():
+        yield from faults_where(wrong, field.name, f"is {{value:g}}, which {rule}", value=values)
+
+
+def _text_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:
+    values = instance[field.name]
+    if field.name == "start_date" and values.item():
+        try:
+            datetime.fromisoformat(values.item())
+        except ValueError:
+            yield Fault(field.name, {}, f'is "{values.item()}". Write it as 2027-01-31.')
+    choices = field.choices if field.kind == "text" else tuple(instance[field.kind].values)
+    if not choices:
+        return
+    what = "known" if field.kind == "text" else f"a {field.kind}"
+    for word in sorted(set(values.values.ravel()) - {"", *choices}):
+        message = f'is "{word}", which is not {what}. {suggest(word, choices)}'
+        yield from faults_where(values == word, field.name, "{text}", text=xr.DataArray(message))

@@ -1,0 +1,132 @@
+"""Names of columns and rows in model files.
+
+Labels appear as positions from 0, as in MIRPLib, so that no user's name can make a file illegal.
+"""
+
+from dataclasses import dataclass, field
+from string import Formatter
+
+import linopy
+import numpy as np
+import polars as pl
+import xarray as xr
+
+from mirp_linopy.problems.network import OUTSIDE
+
+ARC = "({arc_port},{arc_time}),({arc_to_port},{arc_arrival}),{arc_vessel}"
+NODE = "({port},{time})"
+NODE_OF_VESSEL = NODE + ",{vessel}"
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """Templates by variable or constraint, where they differ from `name_(port,time),others`."""
+
+    templates: dict[str, str] = field(default_factory=dict)
+    closing_stock: str = ""
+
+
+# The official files' names, by problem and formulation.
+SPELLINGS = {
+    ("split-cargo", "arc-flow"): Spelling(
+        {
+            "sails": f"x_{ARC}",
+            "quantity": f"f_{NODE_OF_VESSEL}",
+            "operates": f"z_{NODE_OF_VESSEL}",
+            "cargo": "supplyOnVessel_{vessel},{moment}",
+            "stock": "supplyAtNode_({port},{moment})",
+            "spot": f"alphaSlack_{NODE}",
+            "flow_balance": f"flowBalance_{NODE_OF_VESSEL}",
+            "cargo_balance": "invBalanceVessel_{vessel},{time}",
+            "stock_balance": f"invBalancePort_{NODE}",
+            "presence": f"zOnlyIfSumx_{NODE_OF_VESSEL}",
+            "most_quantity": f"fjmax_{NODE_OF_VESSEL}",
+            "least_quantity": f"fjmin_{NODE_OF_VESSEL}",
+            "berth_limit": f"berthLimit_{NODE}",
+            "travel_full": f"travelAtCap_{ARC}",
+            "travel_empty": f"travelEmpty_{ARC}",
+            "spot_total": "cumSlack_{port}",
+        },
+        closing_stock="endingSupplyAtPort_{port}",
+    ),
+    ("full-cargo", "class-flow"): Spelling(
+        {
+            "sails": f"x_{ARC},Term",
+            "stock": "supplyAtNode_({port},{moment})",
+            "spot": f"alphaSlack_{NODE}",
+            "flow_balance": f"flowBalance_{NODE_OF_VESSEL},Term",
+            "stock_balance": f"invBalanceRegion_{NODE}",
+            "berth_limit": f"berthLimit_{NODE}",
+        },
+        closing_stock="endingSupplyInRegion_{port}",
+    ),
+}
+
+
+def names_of(
+    model: linopy.Model, instance: xr.Dataset, formulation: str, labelled: dict[str, xr.DataArray]
+) -> pl.Series:
+    """The names of the live entries in `labelled`, the labels of variables or of constraints."""
+    spelling = SPELLINGS.get((instance.attrs["problem"], formulation), Spelling())
+    parts = [pl.Series([], dtype=pl.String)]
+    for name, labels in labelled.items():
+        positions = _positions(model, instance, labels)
+        template = spelling.templates.get(name) or _template(name, positions.columns)
+        spelt = _fill(template)
+        if name == "stock" and spelling.closing_stock:
+            closing = pl.col("moment") == instance.sizes["time"]
+            spelt = pl.when(closing).then(_fill(spelling.closing_stock)).otherwise(spelt)
+        parts.append(positions.select(spelt).to_series())
+    return pl.concat(parts)
+
+
+def to_lp(names: pl.Series) -> pl.Series:
+    """Legal in LP files: `~` for a minus, and `_` before what would read as a number or keyword."""
+    return names.str.replace_all("-", "~", literal=True).str.replace(r"^([eE]|inf|nan)", "_${1}")
+
+
+def from_lp(names: pl.Series) -> pl.Series:
+    return names.str.replace_all("~", "-", literal=True).str.strip_prefix("_")
+
+
+def _positions(model: linopy.Model, instance: xr.Dataset, labels: xr.DataArray) -> pl.DataFrame:
+    if not labels.ndim:
+        return pl.DataFrame()
+    columns = {}
+    for dim, at in zip(map(str, labels.dims), np.nonzero(labels.values >= 0), strict=True):
+        index = labels.indexes[dim]
+        tables = {str(name): t for name, t in model.parameters.items() if t.dims == (dim,)}
+        if tables:
+            rows = model.parameters.indexes[dim].get_indexer(index)[at]
+            columns |= {name: table.values[rows] for name, table in tables.items()}
+        elif index.dtype.kind in "iu":
+            columns[dim] = index.values[at]
+        elif dim in instance.indexes and not _counts_classes(instance, dim):
+            columns[dim] = instance.indexes[dim].get_indexer(index)[at]
+        else:
+            columns[dim] = at
+    for end in {"arc_port", "arc_to_port"} & set(columns):
+        columns[end] = np.where(columns[end] == OUTSIDE, -instance.sizes["port"] - 1, columns[end])
+    return pl.DataFrame(columns)
+
+
+def _counts_classes(instance: xr.Dataset, dim: str) -> bool:
+    """In full-cargo one vessel stands for each class, and files number the classes."""
+    return dim == "vessel" and instance.attrs["problem"] == "full-cargo"
+
+
+def _template(name: str, columns: list[str]) -> str:
+    parts = []
+    for group in (ARC, NODE):
+        keys = [key for _, key, _, _ in Formatter().parse(group) if key]
+        if set(keys) <= set(columns):
+            parts.append(group)
+            columns = [column for column in columns if column not in keys]
+    return f"{name}_{','.join([*parts, *(f'{{{column}}}' for column in columns)]) or 0}"
+
+
+def _fill(template: str) -> pl.Expr:
+    parts = []
+    for text, key, _, _ in Formatter().parse(template):
+        parts += [pl.lit(text), pl.col(key)] if key else [pl.lit(text)]
+    return pl.concat_str(parts).alias("name")

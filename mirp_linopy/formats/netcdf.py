@@ -1,0 +1,165 @@
+"""Instances and plans as netCDF files. docs/files.md describes the layout."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.limits import MOST_CELLS, require_size
+from mirp_linopy.core.plan import Plan, Verdict, Violation, table
+from mirp_linopy.formats.atomic import atomic_file
+
+FORMAT_VERSION = 1
+
+
+def write_instance(instance: xr.Dataset, path: Path) -> None:
+    _write({"/": instance.assign_attrs(format_version=FORMAT_VERSION, content="instance")}, path)
+
+
+def write_plan(plan: Plan, path: Path) -> None:
+    root = {
+        "format_version": FORMAT_VERSION,
+        "content": "plan",
+        "name": plan.instance.attrs["name"],
+        "problem": plan.instance.attrs["problem"],
+        "horizon": int(plan.instance.horizon),
+        "status": plan.status,
+        "objective": plan.objective,
+        "bound": plan.bound,
+        "notes": json.dumps(plan.notes),
+        "run": json.dumps(plan.run),
+    }
+    groups = {
+        "/": xr.Dataset(attrs=root),
+        "instance": plan.instance,
+        "calls": _from_table(plan.calls),
+        "progress": _from_table(plan.progress),
+    }
+    if verdict := plan.verdict:
+        violations = json.dumps([asdict(violation) for violation in verdict.violations], default=float)
+        costs = pd.DataFrame({"component": verdict.costs.keys(), "cost": verdict.costs.values()})
+        groups["stock"] = verdict.stock.to_dataset(name="stock")
+        groups["cargo"] = verdict.cargo.to_dataset(name="cargo")
+        groups["costs"] = _from_table(costs).assign_attrs(violations=violations)
+        groups["timeline"] = _from_table(verdict.timeline)
+    _write(groups, path)
+
+
+def write_dataset(dataset: xr.Dataset, path: Path, content: str) -> None:
+    """Any other result, such as a summary, under the same format version."""
+    _write({"/": dataset.assign_attrs(format_version=FORMAT_VERSION, content=content)}, path)
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    """The root attributes, without loading any data."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(path) as file:
+            header = {name: file.getncattr(name) for name in file.ncattrs()}
+            for group in (file, *file.groups.values()):
+                require_size(str(path), {dim: len(size) for dim, size in group.dimensions.items()})
+                if sum(variable.size for variable in group.variables.values()) > MOST_CELLS:
+                    raise InputError(f"{path}: holds more than {MOST_CELLS:,} values. Split it.")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path.") from None
+    except (OSError, RuntimeError) as error:
+        raise _damaged(path, error) from error
+    if "format_version" not in header or "content" not in header:
+        raise InputError(f"{path}: was not written by mirp-linopy. Make one with `mirp convert`.")
+    if header["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {header['format_version']}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade mirp-linopy."
+        )
+    return header
+
+
+def read_instance(path: Path) -> xr.Dataset:
+    """The instance in an instance file, or the one that a plan was made for."""
+    content = read_header(path)["content"]
+    if content not in ("instance", "plan"):
+        raise InputError(f"{path}: holds a {content}. Give an instance or a plan.")
+    return _instance(_read(path)["/instance" if content == "plan" else "/"])
+
+
+def read_plan(path: Path) -> Plan:
+    header = read_header(path)
+    if header["content"] != "plan":
+        raise InputError(f"{path}: holds no plan. Make one with `mirp solve`.")
+    groups = _read(path)
+    try:
+        return Plan(
+            _instance(groups["/instance"]),
+            header["status"],
+            _to_table(groups["/calls"]),
+            _verdict(groups) if "/costs" in groups else None,
+            float(header["bound"]),
+            tuple(json.loads(header["notes"])),
+            json.loads(header["run"]),
+            _to_table(groups["/progress"]),
+        )
+    except (KeyError, ValueError) as error:
+        raise _damaged(path, error) from error
+
+
+def _verdict(groups: dict[str, xr.Dataset]) -> Verdict:
+    costs = groups["/costs"]
+    return Verdict(
+        tuple(Violation(**fields) for fields in json.loads(costs.attrs["violations"])),
+        dict(zip(costs.component.values.tolist(), costs.cost.values.tolist(), strict=True)),
+        groups["/stock"].stock,
+        groups["/cargo"].cargo,
+        _to_table(groups["/timeline"]),
+    )
+
+
+def _instance(dataset: xr.Dataset) -> xr.Dataset:
+    dataset.attrs = {name: dataset.attrs.get(name, "") for name in ("name", "problem")}
+    return dataset
+
+
+def _from_table(frame: pd.DataFrame) -> xr.Dataset:
+    return xr.Dataset({name: ("row", frame[name].to_numpy()) for name in frame})
+
+
+def _to_table(dataset: xr.Dataset) -> pd.DataFrame:
+    columns = {str(name): values.values for name, values in dataset.items()}
+    return table(tuple(columns), columns)
+
+
+def _retyped(dataset: xr.Dataset, kinds: str, dtype: type) -> xr.Dataset:
+    """Text as fixed-width strings for netCDF, which cannot tell an empty array's type, or back."""
+    text = {
+        name: xr.Variable(values.dims, np.asarray(values.values).astype(dtype))
+        for name, values in dataset.variables.items()
+        if values.dtype.kind in kinds
+    }
+    return dataset.assign(text).drop_encoding()
+
+
+def _write(groups: dict[str, xr.Dataset], path: Path) -> None:
+    tree = xr.DataTree.from_dict({name: _retyped(group, "OT", str) for name, group in groups.items()})
+    with atomic_file(path) as staged:
+        try:
+            tree.to_netcdf(staged, engine="netcdf4")
+        except RuntimeError as error:  # How netCDF4 reports a full disk.
+            raise OSError(str(error)) from error
+
+
+def _read(path: Path) -> dict[str, xr.Dataset]:
+    try:
+        with xr.open_datatree(path, engine="netcdf4", decode_timedelta=False) as tree:
+            return {name: _retyped(group.load(), "UT", object) for name, group in tree.to_dict().items()}
+    except (OSError, RuntimeError, ValueError) as error:
+        raise _damaged(path, error) from error
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", None) or error
+    return InputError(f"{path}: is damaged or not netCDF ({reason}). Copy or write it again.")

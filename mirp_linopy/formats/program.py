@@ -1,0 +1,110 @@
+"""A built model in matrix form, between linopy and the solvers' files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import highspy
+import linopy
+import numpy as np
+import pandas as pd
+import polars as pl
+import xarray as xr
+from scipy import sparse
+
+from mirp_linopy.formats.names import names_of
+from mirp_linopy.problems import problem_of
+from mirp_linopy.problems.contract import Formulation, build_model
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """min cost x, with row_lower <= matrix x <= row_upper and lower <= x <= upper."""
+
+    instance: xr.Dataset  # Completed.
+    name: str  # Of the formulation.
+    model: linopy.Model
+    labels: np.ndarray  # linopy's label of each column.
+    matrix: sparse.csr_array
+    cost: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+
+    @classmethod
+    def of(
+        cls,
+        instance: xr.Dataset,
+        name: str,
+        build: Callable[[linopy.Model, xr.Dataset], None] | None = None,
+    ) -> "Program":
+        """The formulation `name` of a completed instance, or a variant of it made by `build`."""
+        model = build_model(build or problem_of(instance).formulations[name].build, instance)
+        arrays = model.matrices
+        return cls(
+            instance,
+            name,
+            model,
+            arrays.vlabels,
+            arrays.A,
+            arrays.c,
+            arrays.lb,
+            arrays.ub,
+            arrays.vtypes != "C",
+            np.where(arrays.sense == "<", -np.inf, arrays.b),
+            np.where(arrays.sense == ">", np.inf, arrays.b),
+        )
+
+    @property
+    def formulation(self) -> Formulation:
+        return problem_of(self.instance).formulations[self.name]
+
+    @cached_property
+    def column_names(self) -> pl.Series:
+        labelled = {name: variable.labels for name, variable in self.model.variables.items()}
+        return names_of(self.model, self.instance, self.name, labelled)
+
+    @cached_property
+    def row_names(self) -> pl.Series:
+        labelled = {name: rows.labels for name, rows in self.model.constraints.items()}
+        return names_of(self.model, self.instance, self.name, labelled)
+
+    def size(self) -> dict[str, int]:
+        rows, columns = self.matrix.shape
+        binary = self.integer & (self.lower == 0) & (self.upper == 1)
+        return {"rows": rows, "columns": columns, "binaries": int(binary.sum()), "nonzeros": self.matrix.nnz}
+
+    def decode(self, solution: np.ndarray) -> pd.DataFrame:
+        """The port calls of a value for each column."""
+        by_label = np.zeros(self.labels.max() + 2)  # Masked entries, labelled -1, read the last 0.
+        by_label[self.labels] = solution
+        values = {
+            name: variable.labels.copy(data=by_label[variable.labels.values])
+            for name, variable in self.model.variables.items()
+        }
+        return self.formulation.decode(self.instance, self.model, values)
+
+    def encode(self, calls: pd.DataFrame) -> np.ndarray:
+        """The value of each column that `calls` decide; NaN for the others."""
+        by_label = np.full(self.labels.max() + 2, np.nan)
+        for name, values in self.formulation.encode(self.instance, self.model, calls).items():
+            labels = self.model.variables[name].labels
+            by_label[labels.values] = values.transpose(*labels.dims).values
+        return by_label[self.labels]
+
+    def to_highs(self) -> highspy.Highs:
+        """A silent HiGHS that holds this program, without names."""
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        matrix = self.matrix
+        status = highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(self.cost, self.lower, self.upper, self.row_lower, self.row_upper),
+            *(matrix.indptr, matrix.indices, matrix.data, self.integer.astype(np.int32)),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ValueError(f"HiGHS refuses the model of {self.instance.attrs['name']}")
+        return highs

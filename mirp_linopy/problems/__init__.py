@@ -1,0 +1,52 @@
+"""The registry of problems."""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.limits import require_size
+from mirp_linopy.core.validation import Locate, field_faults, ignored_fields, relation_faults
+
+if TYPE_CHECKING:
+    from mirp_linopy.problems.contract import Problem
+
+# Each is the `PROBLEM` of the package of that name, imported on first use as linopy is slow to load.
+PROBLEMS = ("split-cargo", "full-cargo", "multiproduct", "time-windows", "fixed-routes")
+
+logger = logging.getLogger(__name__)
+
+
+def get_problem(name: str) -> "Problem":
+    if name not in PROBLEMS:
+        raise InputError(f'"{name}" is not a problem. {suggest(name, PROBLEMS)}')
+    return import_module(f"{__name__}.{name.replace('-', '_')}").PROBLEM
+
+
+def problem_of(instance: xr.Dataset) -> "Problem":
+    return get_problem(instance.attrs["problem"])
+
+
+def validate(instance: xr.Dataset, locate: Locate | None = None) -> None:
+    """Raise one error with all the faults of `instance`, each at the place that `locate` gives."""
+    problem = problem_of(instance)
+    require_size(instance.attrs["name"], instance.sizes)
+    faults = list(field_faults(instance, problem.fields))
+    if not faults:
+        full = problem.complete(instance)
+        faults = [*relation_faults(full), *problem.faults(full)]
+    if faults:
+        place = locate or (lambda fault: instance.attrs["name"])
+        raise InputError(*dict.fromkeys(f"{place(fault)}: {fault}" for fault in faults))
+
+
+def report_ignored(instance: xr.Dataset) -> tuple[str, ...]:
+    """Warn of the fields that the instance's problem does not read, and return the warning."""
+    problem = problem_of(instance)
+    if not (ignored := ignored_fields(instance, problem.fields)):
+        return ()
+    note = f"{problem.name} has no rule for {', '.join(ignored)}: kept, but without effect."
+    logger.warning("%s: %s", instance.attrs["name"], note)
+    return (note,)

@@ -1,0 +1,47 @@
+"""MIRPLib Group 2: every call moves one full cargo, and vessels flow by class."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from mirp_linopy.core.validation import Fault, faults_where
+from mirp_linopy.problems import trade
+from mirp_linopy.problems.contract import Formulation, Problem
+from mirp_linopy.problems.full_cargo import class_flow
+from mirp_linopy.problems.full_cargo.checker import check
+from mirp_linopy.problems.full_cargo.generator import generate
+
+
+def faults(instance: xr.Dataset) -> Iterator[Fault]:
+    yield from trade.faults(instance, trade.ocean_legs(instance))
+    due = instance.capacity * (instance.direction.values[trade.start_ports(instance)] < 0)
+    yield from faults_where(
+        instance.opening_cargo != due,
+        "opening_cargo",
+        "must be {due:g}: a vessel reaches a loading port empty and a discharging port full.",
+        due=due,
+    )
+    classes = class_flow.classes(instance)
+    first_sister = np.unique(classes, return_index=True)[1][classes]
+    for field in trade.SISTER_FIELDS:
+        kinds = trade.alike(instance, field)
+        differs = xr.DataArray(kinds != kinds[first_sister], {"vessel": instance.vessel})
+        yield from faults_where(
+            differs,
+            "vessel_class",
+            f"is shared with a vessel whose {field} differs. Give it a class of its own.",
+        )
+
+
+PROBLEM = Problem(
+    name="full-cargo",
+    summary="One product; each call loads or discharges a whole vessel (MIRPLib Group 2)",
+    fields=trade.FIELDS,
+    call_columns=trade.CALL_COLUMNS,
+    formulations={"class-flow": Formulation(class_flow.build, class_flow.decode, class_flow.encode)},
+    check=check,
+    generate=generate,
+    faults=faults,
+    relaxation=class_flow.build,
+)

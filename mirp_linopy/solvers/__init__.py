@@ -1,0 +1,1 @@
+"""Solvers, and the strategy that combines them with the search."""
