@@ -125,7 +125,9 @@ def dates(instance: xr.Dataset, moments: Any) -> pd.DatetimeIndex | None:
     start = field_values(instance, "start_date").item()
     if not start:
         return None
-    hours = np.atleast_1d(np.asarray(moments, float)) * float(field_values(instance, "period_hours"))
+    hours = np.atleast_1d(np.asarray(moments, float)) * float(
+        field_values(instance, "period_hours")
+    )
     return (pd.Timestamp(start) + pd.to_timedelta(hours, unit="h")).round("s")
 
 

@@ -106,7 +106,11 @@ def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
 
 
 def _pairs_in(full: xr.Dataset) -> Iterator[tuple[str, str]]:
-    pairs = ("min_stock", "max_stock"), ("min_quantity", "max_quantity"), ("opening_cargo", "capacity")
+    pairs = (
+        ("min_stock", "max_stock"),
+        ("min_quantity", "max_quantity"),
+        ("opening_cargo", "capacity"),
+    )
     return (pair for pair in pairs if all(name in full for name in pair))
 
 

@@ -26,13 +26,18 @@ def write_model(program: Program, path: Path) -> None:
     """The same program always gives the same bytes."""
     suffix = model_suffix(path)
     highs = program.to_highs()
-    for names, rename in ((program.column_names, highs.passColName), (program.row_names, highs.passRowName)):
+    for names, rename in (
+        (program.column_names, highs.passColName),
+        (program.row_names, highs.passRowName),
+    ):
         for position, name in enumerate(to_lp(names) if suffix == ".lp" else names):
             rename(position, name)
     with atomic_file(path) as staged:
         plain = staged.with_name(f"plain-{staged.stem}{suffix}")
         # HiGHS does not notice a write that fails, so look at how the file ends.
-        if highs.writeModel(str(plain)) == highspy.HighsStatus.kError or not _ends_well(plain, suffix):
+        if highs.writeModel(str(plain)) == highspy.HighsStatus.kError or not _ends_well(
+            plain, suffix
+        ):
             raise OSError(errno.EIO, "the file was cut short")
         if path.suffix.lower() != ".gz":
             plain.replace(staged)

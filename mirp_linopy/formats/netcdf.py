@@ -41,7 +41,9 @@ def write_plan(plan: Plan, path: Path) -> None:
         "progress": _from_table(plan.progress),
     }
     if verdict := plan.verdict:
-        violations = json.dumps([asdict(violation) for violation in verdict.violations], default=float)
+        violations = json.dumps(
+            [asdict(violation) for violation in verdict.violations], default=float
+        )
         costs = pd.DataFrame({"component": verdict.costs.keys(), "cost": verdict.costs.values()})
         groups["stock"] = verdict.stock.to_dataset(name="stock")
         groups["cargo"] = verdict.cargo.to_dataset(name="cargo")
@@ -144,7 +146,9 @@ def _retyped(dataset: xr.Dataset, kinds: str, dtype: type) -> xr.Dataset:
 
 
 def _write(groups: dict[str, xr.Dataset], path: Path) -> None:
-    tree = xr.DataTree.from_dict({name: _retyped(group, "OT", str) for name, group in groups.items()})
+    tree = xr.DataTree.from_dict(
+        {name: _retyped(group, "OT", str) for name, group in groups.items()}
+    )
     with atomic_file(path) as staged:
         try:
             tree.to_netcdf(staged, engine="netcdf4")
@@ -155,7 +159,9 @@ def _write(groups: dict[str, xr.Dataset], path: Path) -> None:
 def _read(path: Path) -> dict[str, xr.Dataset]:
     try:
         with xr.open_datatree(path, engine="netcdf4", decode_timedelta=False) as tree:
-            return {name: _retyped(group.load(), "UT", object) for name, group in tree.to_dict().items()}
+            return {
+                name: _retyped(group.load(), "UT", object) for name, group in tree.to_dict().items()
+            }
     except (OSError, RuntimeError, ValueError) as error:
         raise _damaged(path, error) from error
 

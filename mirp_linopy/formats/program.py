@@ -1,8 +1,9 @@
 """A built model in matrix form, between linopy and the solvers' files."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import highspy
 import linopy
@@ -74,7 +75,12 @@ class Program:
     def size(self) -> dict[str, int]:
         rows, columns = self.matrix.shape
         binary = self.integer & (self.lower == 0) & (self.upper == 1)
-        return {"rows": rows, "columns": columns, "binaries": int(binary.sum()), "nonzeros": self.matrix.nnz}
+        return {
+            "rows": rows,
+            "columns": columns,
+            "binaries": int(binary.sum()),
+            "nonzeros": self.matrix.nnz,
+        }
 
     def decode(self, solution: np.ndarray) -> pd.DataFrame:
         """The port calls of a value for each column."""
@@ -94,17 +100,33 @@ class Program:
             by_label[labels.values] = values.transpose(*labels.dims).values
         return by_label[self.labels]
 
-    def to_highs(self) -> highspy.Highs:
-        """A silent HiGHS that holds this program, without names."""
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
+    def fixed(self, values: np.ndarray) -> "Program":
+        """This program with each column held at its value, unless that is NaN."""
+        free = np.isnan(values)
+        return replace(
+            self,
+            lower=np.where(free, self.lower, values),
+            upper=np.where(free, self.upper, values),
+            integer=self.integer & free,
+        )
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def highs_arrays(self) -> tuple[Any, ...]:
+        """The arguments of HiGHS's `passModel`."""
         matrix = self.matrix
-        status = highs.passModel(
+        return (
             *(matrix.shape[1], matrix.shape[0], matrix.nnz),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(self.cost, self.lower, self.upper, self.row_lower, self.row_upper),
             *(matrix.indptr, matrix.indices, matrix.data, self.integer.astype(np.int32)),
         )
-        if status == highspy.HighsStatus.kError:
+
+    def to_highs(self) -> highspy.Highs:
+        """A silent HiGHS that holds this program, without names."""
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        if highs.passModel(*self.highs_arrays()) == highspy.HighsStatus.kError:
             raise ValueError(f"HiGHS refuses the model of {self.instance.attrs['name']}")
         return highs

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from threading import Event
 
 import linopy
 import pandas as pd
@@ -50,7 +51,8 @@ class Problem:
     generate: takes `seed` and sizes as keywords, and returns a stored instance that is feasible.
     faults: what is wrong with the data beyond single fields.
     relaxation: builds a model whose LP optimum bounds the problem better than the default's.
-    starting_plan: port calls from a quick heuristic, given seconds, threads and a seed.
+    starting_plan: port calls from a quick heuristic, given the most seconds it may take, threads,
+        a seed, and an event that ends it early.
     """
 
     name: str
@@ -62,7 +64,7 @@ class Problem:
     generate: Callable[..., xr.Dataset]
     faults: Callable[[xr.Dataset], Iterable[Fault]]
     relaxation: Callable[[linopy.Model, xr.Dataset], None] | None = None
-    starting_plan: Callable[[xr.Dataset, float, int, int], pd.DataFrame | None] | None = None
+    starting_plan: Callable[[xr.Dataset, float, int, int, Event], pd.DataFrame | None] | None = None
 
     @property
     def discrete(self) -> bool:

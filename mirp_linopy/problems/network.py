@@ -80,17 +80,16 @@ def total_by(
     inside = np.logical_and.reduce(
         [(at.values >= 0) & (at.values < instance.sizes[dim]) for dim, at in positions.items()]
     )
-    grid = {dim: np.arange(instance.sizes[dim]) for dim in positions}
     labels = {dim: instance.indexes[dim] for dim in positions}
     expression = terms.to_linexpr() if isinstance(terms, linopy.Variable) else terms
     if not inside.any():
         others = {d: expression.indexes[d] for d in expression.coord_dims if d != "arc"}
         zeros = xr.DataArray(0.0, labels | others)
         return linopy.LinearExpression(zeros, expression.model)
-    keys = {dim: ("arc", at.values[inside]) for dim, at in positions.items()}
+    keys = {dim: ("arc", instance[dim].values[at.values[inside]]) for dim, at in positions.items()}
     chosen = expression.isel(arc=np.flatnonzero(inside)).assign_coords(keys)
     total = chosen.groupby(list(keys) if len(keys) > 1 else next(iter(keys))).sum()
-    return total.reindex(grid).fillna(0).assign_coords(labels)
+    return total.reindex(labels).fillna(0)
 
 
 def leaving(terms: Any, instance: xr.Dataset, arcs: xr.Dataset) -> linopy.LinearExpression:

@@ -31,7 +31,9 @@ def quantity_tolerance(instance: xr.Dataset) -> float:
     return RELATIVE_TOLERANCE * (float(instance.capacity.max()) or 1.0)
 
 
-def within_horizon(instance: xr.Dataset, calls: pd.DataFrame) -> tuple[pd.DataFrame, list[Violation]]:
+def within_horizon(
+    instance: xr.Dataset, calls: pd.DataFrame
+) -> tuple[pd.DataFrame, list[Violation]]:
     """The calls inside the horizon, in order of time, and a violation for each of the others."""
     horizon = instance.sizes["time"]
     inside = calls.period.between(0, horizon - 1)
@@ -67,7 +69,9 @@ def follow_route(
             else:
                 legs.append(Leg(here, port, now, max(now, period)))
                 soonest = arrivals.min(initial=np.inf)
-                broken["travel-time"] = f"from {ports[here]} it arrives in period {soonest:g} at best"
+                broken["travel-time"] = (
+                    f"from {ports[here]} it arrives in period {soonest:g} at best"
+                )
         violations += [
             Violation(rule, message, name, ports[port], time=period)
             for rule, message in broken.items()

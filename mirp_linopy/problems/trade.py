@@ -16,7 +16,14 @@ from mirp_linopy.problems.network import OUTSIDE, at_arcs
 IN_TIME = ("port", "time")
 CALL_COLUMNS = ("vessel", "port", "product", "period", "quantity")
 # Vessels that agree on these differ only in where and when they start.
-SISTER_FIELDS = ("capacity", "travel_time", "travel_cost", "ballast_discount", "port_fee", "allowed")
+SISTER_FIELDS = (
+    "capacity",
+    "travel_time",
+    "travel_cost",
+    "ballast_discount",
+    "port_fee",
+    "allowed",
+)
 FIELDS = reads(
     *("region", "berths", "port_fee", "start_port", "start_time", "allowed", "cost_per_km"),
     *("travel_time", "travel_cost", "ballast_discount", "spot_discount", "early_finish_reward"),
@@ -86,12 +93,16 @@ def add_sailings(
     first_of_group = np.unique(groups, return_index=True)[1]
     fleet, joined = instance.isel(vessel=first_of_group), joined.isel(vessel=first_of_group)
     horizon = instance.sizes["time"]
-    starts = np.column_stack([groups, start_ports(instance), instance.start_time.values.astype(int)])
+    starts = np.column_stack(
+        [groups, start_ports(instance), instance.start_time.values.astype(int)]
+    )
     present = starts[:, 2] < horizon
     sources, source_of = np.unique(starts[present], axis=0, return_inverse=True)
     first = np.full(fleet.allowed.shape, horizon if only_reachable else 0)
     np.minimum.at(first, (sources[:, 0], sources[:, 1]), sources[:, 2])
-    arcs = network.make_arcs(fleet, joined, network.earliest_arrivals(fleet, joined, first), sources)
+    arcs = network.make_arcs(
+        fleet, joined, network.earliest_arrivals(fleet, joined, first), sources
+    )
     model.parameters = arcs
 
     obliged = ~instance.optional.values if "optional" in instance else np.ones(len(groups))
@@ -118,7 +129,11 @@ def sailing_cost(model: linopy.Model, fleet: xr.Dataset) -> linopy.LinearExpress
     leg = at_arcs(leg_costs(fleet), vessel=vessel, port=port, to_port=to_port)
     first_fee = at_arcs(fleet.port_fee, vessel=vessel, port=to_port)
     reward = float(fleet.early_finish_reward) * (fleet.sizes["time"] - 1 - arcs.arc_time)
-    cost = leg.where(is_sailing(arcs), 0) + first_fee * (port == OUTSIDE) - reward * (to_port == OUTSIDE)
+    cost = (
+        leg.where(is_sailing(arcs), 0)
+        + first_fee * (port == OUTSIDE)
+        - reward * (to_port == OUTSIDE)
+    )
     return (cost * model.variables["sails"]).sum()
 
 
@@ -131,20 +146,30 @@ def add_stock(
     """(1c), (1j), (1l): stock follows the rate, the vessels and the `spot` market. Returns its cost."""
     spot = model.add_variables(0, spot_limit, name="spot")
     change = (-shipped - spot + instance.rate) * instance.direction
-    add_level(model, "stock", instance.opening_stock, instance.min_stock, instance.max_stock, change)
+    add_level(
+        model, "stock", instance.opening_stock, instance.min_stock, instance.max_stock, change
+    )
     return (spot_prices(instance) * spot).sum()
 
 
 def faults(instance: xr.Dataset, joined: xr.DataArray) -> Iterator[Fault]:
     """Faults of data that both problems refuse."""
     if instance.sizes["product"] > 1:
-        yield Fault("product", {}, "has several entries. Keep one, or use the problem multiproduct.")
+        yield Fault(
+            "product", {}, "has several entries. Keep one, or use the problem multiproduct."
+        )
     yield from faults_where(instance.direction == 0, "role", "must be loading or discharging.")
     yield from faults_where(
-        instance.max_stock.max("time") <= 0, "max_stock", "is missing or 0. Give the tank's capacity."
+        instance.max_stock.max("time") <= 0,
+        "max_stock",
+        "is missing or 0. Give the tank's capacity.",
     )
-    yield from faults_where(instance.capacity <= 0, "capacity", "is 0. Raise it, or remove the vessel.")
-    yield from faults_where(instance.start_time % 1 > 0, "start_time", "is not a whole period. Round it.")
+    yield from faults_where(
+        instance.capacity <= 0, "capacity", "is 0. Raise it, or remove the vessel."
+    )
+    yield from faults_where(
+        instance.start_time % 1 > 0, "start_time", "is not a whole period. Round it."
+    )
     yield from faults_where(
         (instance.start_port == instance.port) & ~instance.allowed,
         "allowed",

@@ -43,7 +43,9 @@ def check_trade(
         may_stay_out = "optional" in instance and instance.optional.values[vessel]
         if own.empty and (may_stay_out or since >= instance.sizes["time"]):
             continue
-        ports = instance.indexes["port"].get_indexer([instance.start_port.values[vessel], *own.port])
+        ports = instance.indexes["port"].get_indexer(
+            [instance.start_port.values[vessel], *own.port]
+        )
         stops = list(zip(ports, [since, *own.period], strict=True))
         legs, broken = replay.follow_route(instance, vessel, stops)
         voyages = Voyages(vessel, name, own, legs, *stops[-1], cargo.values[vessel, 0])
@@ -96,7 +98,9 @@ def _stock_after_trade(
         level = stock.values[port, 0]
         over, under = level - high, low - level
         need, room = (over, -under) if sign > 0 else (under, -over)
-        traded = _cheapest_trade(need, room, limit.values[port], total_limit.values[port], prices[port])
+        traded = _cheapest_trade(
+            need, room, limit.values[port], total_limit.values[port], prices[port]
+        )
         level -= sign * traded.cumsum()
         cost += float(traded @ prices[port])
     return stock, cost

@@ -39,7 +39,9 @@ PROBLEM = Problem(
     summary="One product; each call loads or discharges a whole vessel (MIRPLib Group 2)",
     fields=trade.FIELDS,
     call_columns=trade.CALL_COLUMNS,
-    formulations={"class-flow": Formulation(class_flow.build, class_flow.decode, class_flow.encode)},
+    formulations={
+        "class-flow": Formulation(class_flow.build, class_flow.decode, class_flow.encode)
+    },
     check=check,
     generate=generate,
     faults=faults,

@@ -24,7 +24,9 @@ def _rules(instance: xr.Dataset, fleet: list[Voyages]) -> Iterator[Violation]:
             arc = instance.vessel_class.values[voyages.vessel], leg.port, leg.to_port, leg.departure
             if arc in sailed:
                 message = f"{sailed[arc]}, of the same class, also leaves for {ports[leg.to_port]}"
-                yield Violation("convoy", message, voyages.name, ports[leg.port], time=leg.departure)
+                yield Violation(
+                    "convoy", message, voyages.name, ports[leg.port], time=leg.departure
+                )
             sailed[arc] = voyages.name
 
 
@@ -34,7 +36,9 @@ def _cargo_rules(instance: xr.Dataset, voyages: Voyages) -> Iterator[Violation]:
     roles = dict(zip(instance.port.values, instance.role.values, strict=True))
     if not calls or calls[0].port != first_port:
         message = "the vessel must move a cargo at its first port"
-        yield Violation("first-call", message, voyages.name, first_port, time=instance.start_time.values[vessel])
+        yield Violation(
+            "first-call", message, voyages.name, first_port, time=instance.start_time.values[vessel]
+        )
     departures = {leg.departure for leg in voyages.legs}
     tolerance = quantity_tolerance(instance)
     for call, following in zip(calls, [*calls[1:], None], strict=False):
@@ -42,7 +46,9 @@ def _cargo_rules(instance: xr.Dataset, voyages: Voyages) -> Iterator[Violation]:
         if abs(call.quantity - capacity) > tolerance:
             broken["full-cargo"] = f"{call.quantity:g} is not the vessel's capacity of {capacity:g}"
         if following and roles[following.port] == roles[call.port]:
-            broken["alternation"] = f"the next call, at {following.port}, is also {roles[call.port]}"
+            broken["alternation"] = (
+                f"the next call, at {following.port}, is also {roles[call.port]}"
+            )
         elif following and call.period not in departures:
             broken["travel-time"] = f"leaving at once, it is too late at {following.port}"
         for rule, message in broken.items():

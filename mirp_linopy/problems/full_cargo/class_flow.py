@@ -47,7 +47,11 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
             _, vessel = queue.pop(queue.index(min(queue)))
             stops.append((vessel, arc.time, arc.port))
             waiting[arc.vessel, arc.to_port].append((arc.arrival, vessel))
-    vessels, ports, product = instance.vessel.values, instance.port.values, instance["product"].item()
+    vessels, ports, product = (
+        instance.vessel.values,
+        instance.port.values,
+        instance["product"].item(),
+    )
     capacity = instance.capacity.values
     rows = [(vessels[v], ports[p], product, t, capacity[v]) for v, t, p in sorted(stops)]
     return table(trade.CALL_COLUMNS, rows)
@@ -56,10 +60,17 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
 def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:
     calls = network.positions_of(instance, calls[calls.quantity > 0])
     used = []
-    for vessel, (group, port) in enumerate(zip(classes(instance), trade.start_ports(instance), strict=True)):
+    for vessel, (group, port) in enumerate(
+        zip(classes(instance), trade.start_ports(instance), strict=True)
+    ):
         own = calls[calls.vessel == vessel]
         if len(own):
-            nodes = [(port, int(instance.start_time.values[vessel])), *zip(own.port, own.period, strict=True)]
+            nodes = [
+                (port, int(instance.start_time.values[vessel])),
+                *zip(own.port, own.period, strict=True),
+            ]
             used += [(group, *arc[1:]) for arc in network.path_through(instance, vessel, nodes)]
     flow = network.flow_on(model, used)
-    return {"sails": flow.where(model.parameters.arc_port != OUTSIDE, model.variables["sails"].lower)}
+    return {
+        "sails": flow.where(model.parameters.arc_port != OUTSIDE, model.variables["sails"].lower)
+    }

@@ -24,14 +24,20 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
                 stops.setdefault((arc.vessel, arc.time, arc.port), 0.0)
         if arc.port != arc.to_port:
             arrived[arc.vessel] = arc.arrival
-    vessels, ports, product = instance.vessel.values, instance.port.values, instance["product"].item()
+    vessels, ports, product = (
+        instance.vessel.values,
+        instance.port.values,
+        instance["product"].item(),
+    )
     rows = [(vessels[v], ports[p], product, t, q) for (v, t, p), q in sorted(stops.items())]
     return table(trade.CALL_COLUMNS, rows)
 
 
 def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:
     calls = network.positions_of(instance, calls)
-    quantity = xr.zeros_like(model.variables["quantity"].labels, float).transpose("vessel", "port", "time")
+    quantity = xr.zeros_like(model.variables["quantity"].labels, float).transpose(
+        "vessel", "port", "time"
+    )
     np.add.at(quantity.values, (calls.vessel, calls.port, calls.period), calls.quantity)
     used = []
     for vessel, port in enumerate(trade.start_ports(instance)):
@@ -39,5 +45,11 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
         if len(own) or not instance.optional.values[vessel]:
             start = port, int(instance.start_time.values[vessel])
             used.append((vessel, OUTSIDE, -1, port))
-            used += network.path_through(instance, vessel, [start, *zip(own.port, own.period, strict=True)])
-    return {"sails": network.flow_on(model, used), "operates": (quantity > 0) * 1.0, "quantity": quantity}
+            used += network.path_through(
+                instance, vessel, [start, *zip(own.port, own.period, strict=True)]
+            )
+    return {
+        "sails": network.flow_on(model, used),
+        "operates": (quantity > 0) * 1.0,
+        "quantity": quantity,
+    }

@@ -21,7 +21,9 @@ def cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
     """The same plans with the cargo on the arcs, which has a far tighter relaxation."""
     groups = np.arange(instance.sizes["vessel"])
     add_routes_and_stock(model, instance, groups)
-    carry_cargo(model, instance, instance.opening_cargo.values[instance.start_time < instance.horizon])
+    carry_cargo(
+        model, instance, instance.opening_cargo.values[instance.start_time < instance.horizon]
+    )
 
 
 def merged_cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
@@ -31,14 +33,22 @@ def merged_cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
     # Sisters that start together share a source arc, which may bring as much as any of them has.
     starts = instance[["opening_cargo", "start_time"]].to_dataframe()
     starts = starts.assign(group=groups, port=trade.start_ports(instance))
-    cargoes = starts[starts.start_time < int(instance.horizon)].groupby(["group", "port", "start_time"])
-    carry_cargo(model, fleet, cargoes.opening_cargo.min().values, cargoes.opening_cargo.max().values)
+    cargoes = starts[starts.start_time < int(instance.horizon)].groupby(
+        ["group", "port", "start_time"]
+    )
+    carry_cargo(
+        model, fleet, cargoes.opening_cargo.min().values, cargoes.opening_cargo.max().values
+    )
 
 
 def legs(instance: xr.Dataset) -> xr.DataArray:
     """Legs run between the two roles and within a region, never between two like regions."""
-    coastal = (instance.region == at_destination(instance.region)) & (instance.port != instance.to_port)
-    return trade.ocean_legs(instance) | (instance.allowed & at_destination(instance.allowed) & coastal)
+    coastal = (instance.region == at_destination(instance.region)) & (
+        instance.port != instance.to_port
+    )
+    return trade.ocean_legs(instance) | (
+        instance.allowed & at_destination(instance.allowed) & coastal
+    )
 
 
 def largest_quantities(instance: xr.Dataset) -> xr.DataArray:
@@ -48,7 +58,9 @@ def largest_quantities(instance: xr.Dataset) -> xr.DataArray:
     return instance.max_quantity.clip(max=tank).clip(max=instance.capacity.max())
 
 
-def add_routes_and_stock(model: linopy.Model, instance: xr.Dataset, groups: np.ndarray) -> xr.Dataset:
+def add_routes_and_stock(
+    model: linopy.Model, instance: xr.Dataset, groups: np.ndarray
+) -> xr.Dataset:
     """All but the cargo on board, for `groups` of vessels. Returns the instance of those groups."""
     fleet = trade.add_sailings(model, instance, legs(instance), groups)
     add_operations(model, fleet, xr.DataArray(np.bincount(groups), {"vessel": fleet.vessel}))
@@ -106,7 +118,10 @@ def travel_full_or_empty(model: linopy.Model, instance: xr.Dataset) -> None:
 
 
 def carry_cargo(
-    model: linopy.Model, fleet: xr.Dataset, least_opening: np.ndarray, most_opening: np.ndarray | None = None
+    model: linopy.Model,
+    fleet: xr.Dataset,
+    least_opening: np.ndarray,
+    most_opening: np.ndarray | None = None,
 ) -> None:
     """Cargo is conserved at each node. It is a variable only within a region, and on source arcs."""
     arcs, sails = model.parameters, model.variables["sails"]
@@ -118,7 +133,9 @@ def carry_cargo(
     free = most > least
     extra = model.add_variables(0, coords=[arcs.indexes["arc"]], mask=free, name="carried")
     extra_cargo = extra.to_linexpr().fillna(0)
-    model.add_constraints(extra_cargo - (most - least) * sails <= 0, name="carrying_capacity", mask=free)
+    model.add_constraints(
+        extra_cargo - (most - least) * sails <= 0, name="carrying_capacity", mask=free
+    )
 
     carried = least * sails + extra_cargo
     quantity, operates = model.variables["quantity"], model.variables["operates"]

@@ -1,0 +1,42 @@
+"""How to solve an instance."""
+
+import os
+from dataclasses import dataclass
+from math import isfinite
+
+from mirp_linopy.core.errors import InputError, suggest
+
+METHODS = ("auto", "mip", "search")
+DEFAULT_SECONDS = 60.0
+# A plan is optimal when a bound is proven within this share of its objective.
+OPTIMALITY_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Settings:
+    formulation: str | None = None
+    method: str = "auto"
+    solver: str = "highs"
+    time_limit: float = DEFAULT_SECONDS
+    threads: int = 1
+    seed: int = 0
+    gap: float = 0.0
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f'"{self.method}" is not a method. {suggest(self.method, METHODS)}')
+        ranges = {
+            "time_limit": (isfinite(self.time_limit) and self.time_limit > 0, "seconds above 0"),
+            "threads": (1 <= self.threads <= 1024, "1 to 1024"),
+            "seed": (0 <= self.seed < 2**31, f"0 to {2**31 - 1}"),
+            "gap": (0 <= self.gap < 1, "a share from 0 to below 1, as 0.01 for 1 %"),
+            "iterations": (self.iterations is None or self.iterations > 0, "1 or more"),
+        }
+        for name, (holds, mend) in ranges.items():
+            if not holds:
+                raise InputError(f"{name} cannot be {getattr(self, name)}. Use {mend}.")
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

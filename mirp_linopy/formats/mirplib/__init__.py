@@ -1,0 +1,1 @@
+"""MIRPLib's data-only folders."""
