@@ -1,0 +1,86 @@
+"""From a plan to its port calls in a CSV file, or to a workbook with its results beside them."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.instance import dates
+from mirp_linopy.core.plan import Plan, Verdict
+from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
+from mirp_linopy.formats.tables.cells import Cell, as_cell
+from mirp_linopy.formats.tables.csv_file import write_csv
+from mirp_linopy.formats.tables.table import Sheet
+from mirp_linopy.formats.tables.workbook import write_workbook
+
+EITHER = "To move a call, change this or the column beside it, and clear the other."
+MEANINGS = {
+    "quantity": "Loaded or discharged, as the port's role has it. 0 is a visit without work.",
+    "period": "When the vessel works, counted from 0.",
+    "start": "When the vessel enters the port or begins to prepare, in periods from 0.",
+    "departure": "When the vessel leaves, in periods from 0.",
+    **dict.fromkeys(DATE_COLUMNS.values(), EITHER),
+}
+HOW_TO_EDIT = (
+    'Edit the sheet "calls", then run `mirp check INSTANCE WORKBOOK` for the new cost or what '
+    "breaks. The other sheets show the plan as it was exported."
+)
+
+
+def write_calls(plan: Plan, path: Path) -> None:
+    """Write a .csv or an .xlsx file, which `read_calls` reads back unchanged."""
+    calls = _sheet(CALLS, _with_dates(plan, plan.calls, DATE_COLUMNS))
+    if path.suffix.lower() == ".csv":
+        with atomic_file(path) as staged:
+            write_csv(calls, staged)
+    elif path.suffix.lower() == ".xlsx":
+        results = _results(plan, plan.verdict) if plan.verdict else []
+        write_workbook([calls, _summary(plan), *results], path)
+    else:
+        raise InputError(f"{path}: port calls are written as .csv or .xlsx. Use one of them.")
+
+
+def _with_dates(plan: Plan, frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    frame = frame.copy()
+    for column, name in columns.items():
+        if column in frame and (dated := dates(plan.instance, frame[column])) is not None:
+            frame.insert(list(frame).index(column) + 1, name, dated.tz_localize(None))
+    return frame
+
+
+def _sheet(name: str, frame: pd.DataFrame) -> Sheet:
+    rows = [list(map(_cell, row)) for row in frame.astype(object).to_numpy().tolist()]
+    return Sheet(name, list(frame), rows, MEANINGS if name == CALLS else {})
+
+
+def _cell(value: object) -> Cell:
+    if pd.isna(value):
+        return None
+    return value.to_pydatetime() if isinstance(value, pd.Timestamp) else as_cell(value)
+
+
+def _summary(plan: Plan) -> Sheet:
+    items = [
+        ("instance", plan.instance.attrs["name"]),
+        ("problem", plan.instance.attrs["problem"]),
+        ("horizon", float(plan.instance.horizon)),
+        ("status", plan.status),
+        ("objective", plan.objective),
+        ("bound", plan.bound),
+        *([] if plan.feasible else [("warning", "These calls are NOT a feasible plan.")]),
+        *(("note", note) for note in (*plan.notes, HOW_TO_EDIT)),
+    ]
+    return _sheet(SUMMARY, pd.DataFrame(items, columns=SUMMARY_COLUMNS))
+
+
+def _results(plan: Plan, verdict: Verdict) -> list[Sheet]:
+    costs = pd.DataFrame(verdict.costs.items(), columns=["component", "cost"])
+    stock = verdict.stock.transpose("port", "product", "moment").to_series().rename("stock")
+    tanks = stock.reset_index().groupby(["port", "product"], sort=False)
+    levels = tanks.filter(lambda tank: tank.stock.any()).rename(columns={"moment": "time"})
+    sheets = [_sheet("costs", costs), _sheet("stock", _with_dates(plan, levels, {"time": "date"}))]
+    if verdict.violations:
+        broken = pd.DataFrame(verdict.violations)
+        sheets.insert(0, _sheet("broken rules", _with_dates(plan, broken, {"time": "date"})))
+    return sheets

@@ -1,0 +1,92 @@
+"""From cells to places along an instance's dimensions: names, and periods or dates."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from math import ceil, floor
+
+from mirp_linopy.core.errors import suggest
+from mirp_linopy.formats.tables.cells import (
+    Cell,
+    CellError,
+    Notation,
+    as_text,
+    as_whole,
+    looks_like_date,
+)
+from mirp_linopy.formats.text import tidy
+
+ROUNDING = 1e-6
+
+
+class Names:
+    """The names of one kind of thing, found whatever their letter case, if that is unambiguous."""
+
+    def __init__(self, kind: str, names: Iterable[str]) -> None:
+        self.kind = kind
+        self.positions = {name: position for position, name in enumerate(names)}
+        self._alike: dict[str, list[str]] = {}
+        for name in self.positions:
+            self._alike.setdefault(_loosely(name), []).append(name)
+
+    def find(self, text: str) -> str | None:
+        if text in self.positions:
+            return text
+        alike = self._alike.get(_loosely(text), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def require(self, cell: Cell) -> str:
+        text = as_text(cell)
+        if (name := self.find(text)) is None:
+            mend = suggest(text, self.positions) if self.positions else f"List the {self.kind}s."
+            raise CellError(f'"{text}" is not a {self.kind}. {mend}')
+        return name
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Turns cells that hold either periods or dates into periods from 0."""
+
+    start_date: str
+    period_hours: float
+
+    def moment(self, cell: Cell, notation: Notation) -> float:
+        if not looks_like_date(cell):
+            return notation.number(cell)
+        return self.periods_until(notation.date(cell))
+
+    def period(self, cell: Cell, notation: Notation) -> int:
+        """The period that a cell names, or that begins at its date."""
+        moment = self.moment(cell, notation)
+        if looks_like_date(cell) and abs(moment - round(moment)) > ROUNDING:
+            raise CellError(
+                f'"{as_text(cell)}" falls inside period {floor(moment)}. '
+                "Give that number, or the date and time at which the period begins."
+            )
+        return round(moment) if looks_like_date(cell) else as_whole(moment)
+
+    def last_period(self, cell: Cell, notation: Notation) -> int:
+        """The end of a range. A date without a time of day includes all of that day."""
+        if not looks_like_date(cell):
+            return self.period(cell, notation)
+        date = notation.date(cell)
+        moment = self.periods_until(date)
+        if date.time() == time() and ":" not in as_text(cell):
+            return ceil(moment + 24 / self.period_hours - ROUNDING) - 1
+        return floor(moment + ROUNDING)
+
+    def periods_until(self, date: datetime) -> float:
+        if not self.start_date:
+            raise CellError(
+                f'"{as_text(date)}" is a date, but the instance has no start_date. '
+                "Add one to its settings, or give a period."
+            )
+        start = datetime.fromisoformat(self.start_date)
+        if date.tzinfo and not start.tzinfo:
+            raise CellError(f'"{as_text(date)}" has a time zone, unlike start_date. Remove it.')
+        elapsed = date.replace(tzinfo=date.tzinfo or start.tzinfo) - start
+        return elapsed / timedelta(hours=1) / self.period_hours
+
+
+def _loosely(name: str) -> str:
+    return " ".join(tidy(name).casefold().split())

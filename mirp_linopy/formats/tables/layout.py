@@ -1,0 +1,98 @@
+"""Which tables there are, which holds each field, and what their columns mean."""
+
+from collections.abc import Collection
+from math import isnan
+
+from mirp_linopy.core.fields import DIMENSIONS, FIELDS, Field
+from mirp_linopy.formats.tables.cells import as_text
+
+SETTINGS, CHANGES = "settings", "changes"
+SETTING_COLUMNS = ("setting", "value")
+NAME_KEYS = tuple(dim for dim in DIMENSIONS if dim != "time")
+TIME_KEYS = ("from", "to", "period")
+COLUMNS = (*NAME_KEYS, *TIME_KEYS, *FIELDS)
+
+# Each table with the keys that it is written with. A field goes to the first that has all it needs.
+TABLES: dict[str, tuple[str, ...]] = {
+    SETTINGS: (),
+    "products": ("product",),
+    "ports": ("port",),
+    "stocks": ("port", "product"),
+    "vessels": ("vessel",),
+    "holds": ("vessel", "product"),
+    "vessel_ports": ("vessel", "port", "product"),
+    "compartments": ("vessel", "compartment", "port", "product"),
+    "routes": ("vessel", "call", "port", "product", "compartment"),
+    "legs": ("vessel", "port", "to_port", "product", "compartment", "call"),
+    CHANGES: NAME_KEYS,
+}
+# The table that lists the labels of each dimension, in their order.
+LISTED_IN = {
+    "port": "ports",
+    "vessel": "vessels",
+    "product": "products",
+    "compartment": "compartments",
+    "call": "routes",
+}
+# A field is spelt out along the first of these that it has, even where its values are all alike.
+USUAL_KEYS = (
+    {"vessel", "call"},
+    {"vessel", "compartment"},
+    {"port", "to_port"},
+    {"port", "product"},
+    {"port"},
+    {"vessel", "product"},
+    {"vessel"},
+    {"product"},
+)
+MEANINGS = {
+    "name": "Name of the instance. Default: the name of the file.",
+    "problem": "The planning rules that apply.",
+    "vessel": "Name of a vessel. Outside the table of vessels: or of a class, or blank for all.",
+    "port": "Name of a port. Outside the table of ports, blank means all.",
+    "to_port": "Where the leg ends; each row is one direction. Blank means all.",
+    "product": "Name of a product. Outside the table of products, blank means all.",
+    "compartment": "Name of a compartment of the vessel. Blank means all.",
+    "call": "Number of the call along the vessel's route. Blank means all.",
+    "from": "First period (from 0) or date of the change. Blank means from the start.",
+    "to": "Last period or date of the change, included. Blank means until the next change.",
+}
+
+
+def usual_keys(dims: Collection[str], several_products: bool) -> set[str]:
+    """The keys of the rows in which a planner looks for a field over `dims`."""
+    keys = next((keys for keys in USUAL_KEYS if keys <= set(dims)), set())
+    return keys - {"product"} if "vessel" in keys and not several_products else keys
+
+
+def table_for(keys: Collection[str]) -> str:
+    return next(name for name, held in TABLES.items() if set(keys) <= set(held))
+
+
+def takes_dates(field: Field) -> bool:
+    """Whether a field is a moment, unlike a duration, which has the same unit."""
+    return field.unit == "periods" and field.meaning.startswith(("When", "Earliest", "Latest"))
+
+
+def default_text(field: Field) -> str:
+    """The default as it would be typed; empty if there is none to type."""
+    if field.default is None or isinstance(field.default, str):
+        return field.default or ""
+    if isnan(field.default):
+        return ""
+    return as_text(bool(field.default) if field.kind == "flag" else float(field.default))
+
+
+def explain(column: str) -> str:
+    """A column or a setting in a sentence or three."""
+    if column not in FIELDS:
+        return MEANINGS[column]
+    field = FIELDS[column]
+    parts = {
+        field.meaning: True,
+        f"Unit: {field.unit}{', or a date' * takes_dates(field)}.": field.unit,
+        f"One of: {', '.join(field.choices)}.": field.choices,
+        f"Default: {default_text(field)}.": default_text(field),
+        "Required.": field.default is None,
+    }
+    return " ".join(part for part, applies in parts.items() if applies)

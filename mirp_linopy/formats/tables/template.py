@@ -1,0 +1,18 @@
+"""A small instance of each problem, filled in and explained, for a planner to overwrite."""
+
+from pathlib import Path
+
+from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.formats.tables.files import write_tables
+from mirp_linopy.problems import get_problem
+
+
+def write_template(problem: str, path: Path) -> None:
+    """Write a workbook, a YAML file or a folder, with a column for all that `problem` reads."""
+    rules = get_problem(problem)
+    instance = rules.generate(seed=0).assign_attrs(name=path.stem)
+    elsewhere = instance.port != instance.to_port
+    for name, values in list(instance.items()):
+        if "to_port" in values.dims and not FIELDS[str(name)].is_text:
+            instance[name] = values.where(elsewhere)
+    write_tables(instance, path, blank_columns=list(rules.fields))
