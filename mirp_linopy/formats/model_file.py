@@ -2,6 +2,8 @@
 
 import errno
 import gzip
+import mmap
+import re
 import shutil
 from pathlib import Path
 
@@ -39,6 +41,8 @@ def write_model(program: Program, path: Path) -> None:
             plain, suffix
         ):
             raise OSError(errno.EIO, "the file was cut short")
+        if suffix == ".lp":
+            _spell_out_sections(plain)
         if path.suffix.lower() != ".gz":
             plain.replace(staged)
             return
@@ -54,3 +58,15 @@ def _ends_well(path: Path, suffix: str) -> bool:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 16))
         return file.read().split()[-1:] == [LAST_WORD[suffix]]
+
+
+def _spell_out_sections(path: Path) -> None:
+    """CBC takes HiGHS's `bin` and `gen` for columns, and solves an LP. GLPK mistakes `semi`."""
+    with path.open("rb+") as file:
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+            if (begins := content.rfind(b"\nbin\n")) < 0:
+                return
+            tail = re.sub(rb"\n(bin|gen|semi)(?=\n\S)", b"", content[begins:])
+        file.seek(begins)
+        file.write(tail.replace(b"\nbin\n", b"\nbinaries\n").replace(b"\ngen\n", b"\ngenerals\n"))
+        file.truncate()

@@ -1,0 +1,1 @@
+"""Solutions of the exported model: the solvers' own files, and our .sol."""
