@@ -1,0 +1,121 @@
+"""What the page says about one plan."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mirp_linopy.core.instance import field_values
+from mirp_linopy.core.plan import Plan
+from mirp_linopy.reporting.figures import whole_plan_figures
+from mirp_linopy.reporting.routes import CAPTIONS, map_kind
+from mirp_linopy.reporting.style import Clock, number, percent
+from mirp_linopy.reporting.tables import Table, signed_percent, without_blank_columns, worded
+from mirp_linopy.reporting.tanks import tank_figures
+
+HEADLINES = {
+    "optimal": "Optimal: the checker accepts this plan, and no plan is cheaper.",
+    "feasible": "Feasible: the checker accepts this plan. It is not proven to be the cheapest.",
+    "infeasible": "Proven impossible: no plan can keep all the rules of this instance.",
+    "no-plan": "No feasible plan was found in the time given. One may still exist.",
+}
+REJECTED = "Not feasible: the checker rejects this plan. Another plan may be feasible."
+
+
+@dataclass(frozen=True)
+class Details:
+    title: str
+    subtitle: str
+    status: str
+    feasible: bool
+    headline: str
+    notes: tuple[str, ...]
+    key_figures: dict[str, str]
+    figures: dict[str, go.Figure]
+    tanks: dict[str, go.Figure]
+    map_caption: str
+    violations: Table | None
+    calls: Table | None
+    run: dict[str, str]
+
+
+def describe(plan: Plan, row: pd.Series) -> Details:
+    """`row` is the plan's row of the summary."""
+    clock, verdict = Clock(plan.instance), plan.verdict
+    scenario = "" if row.scenario == "base" else f": {row.scenario}"
+    seed = "" if pd.isna(row.seed) else f"seed {row.seed}"
+    settings = (
+        row.problem,
+        f"{row.horizon} {clock.unit}s",
+        row.formulation,
+        row.method,
+        row.solver,
+    )
+    only_checked = plan.status == "no-plan" and verdict and "time_limit" not in plan.run
+    return Details(
+        title=row.instance + scenario,
+        subtitle=" · ".join(filter(None, (*settings, seed))),
+        status=plan.status,
+        feasible=plan.feasible,
+        headline=REJECTED if only_checked else HEADLINES[plan.status],
+        notes=plan.notes,
+        key_figures=_key_figures(plan, row),
+        figures=whole_plan_figures(plan, row.record),
+        tanks=tank_figures(plan.instance, verdict, clock) if verdict else {},
+        map_caption=CAPTIONS[map_kind(plan.instance)],
+        violations=_violations(plan, clock),
+        calls=None if plan.calls.empty else _calls(plan, clock),
+        run=_flat(dict(plan.run)),
+    )
+
+
+def _key_figures(plan: Plan, row: pd.Series) -> dict[str, str]:
+    figures = {
+        "objective": number(row.objective),
+        "bound": number(row.bound),
+        "gap": percent(row.gap),
+        "bound of this model only": number(plan.run.get("model_bound", float("nan"))),
+        "published record": number(row.record),
+        "record gap": signed_percent(row.record_gap),
+        "voyages": "" if pd.isna(row.voyages) else number(row.voyages),
+        "lowest stock": number(row.lowest_stock),
+        "seconds": number(round(row.seconds, 1)),
+    }
+    return {name: value for name, value in figures.items() if value}
+
+
+def _violations(plan: Plan, clock: Clock) -> Table | None:
+    if not (plan.verdict and plan.verdict.violations):
+        return None
+    frame = pd.DataFrame(map(asdict, plan.verdict.violations))
+    shown = frame[["rule", "vessel", "port", "product"]].assign(**{clock.unit: frame.time})
+    if clock.dated:
+        shown["date"] = clock.words(frame.time)
+    return worded(without_blank_columns(shown.assign(what=frame.message)))
+
+
+def _calls(plan: Plan, clock: Clock) -> Table:
+    calls, instance = plan.calls, plan.instance
+    times = [name for name in ("period", "start", "departure") if name in calls]
+    calls = calls.sort_values(times, kind="stable")
+    sizes = {dim: instance.sizes[dim] for dim in ("port", "product")}
+    roles = field_values(instance, "role").variable.set_dims(sizes).values
+    port, product = (instance.indexes[dim].get_indexer(calls[dim]) for dim in sizes)
+    operation = pd.Series(roles[port, product], calls.index).where(calls.quantity > 0, "visit")
+    shown = calls[times].rename(columns={"period": clock.unit})
+    if clock.dated:
+        shown = shown.assign(**{t.replace("period", "date"): clock.words(calls[t]) for t in times})
+    cargo = calls.drop(columns=[*times, "vessel", "port", *["product"] * (sizes["product"] == 1)])
+    return worded(
+        pd.concat([shown, calls[["vessel", "port"]], operation.rename("work"), cargo], axis=1)
+    )
+
+
+def _flat(facts: dict[str, Any]) -> dict[str, str]:
+    def word(value: Any) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{name} {item}" for name, item in value.items())
+        return str(value)
+
+    return {name.replace("_", " "): word(v) for name, v in facts.items() if v is not None}

@@ -1,0 +1,242 @@
+"""The map. It is drawn on plain axes, as plotly's own maps fetch their coastlines."""
+
+import json
+from collections import Counter
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+import xarray as xr
+from scipy.sparse.csgraph import shortest_path
+
+from mirp_linopy.core.geography import distances, sea_route
+from mirp_linopy.core.instance import field_values
+from mirp_linopy.core.plan import Verdict
+from mirp_linopy.reporting.style import ACTIVITY_COLOURS, BLUE, INK, MUTED, figure, literal
+
+HEIGHT = 460
+GAP = np.full((1, 2), np.nan)  # Lifts the pen between two lines of one trace.
+THICKEST = 5
+CAPTIONS = {
+    "sea": "Shortest tracks by sea, over the world's sea lanes and ports.",
+    "plane": "Ports at their x and y.",
+    "sketch": "A sketch: ports are placed to fit their distances or travel times.",
+}
+
+
+def map_kind(instance: xr.Dataset) -> str:
+    """The key in `CAPTIONS` of the best map that the instance's data allows."""
+    for kind, axes in (("sea", ("longitude", "latitude")), ("plane", ("x", "y"))):
+        if not np.isnan(_coordinates(instance, axes)).any():
+            return kind
+    return "sketch"
+
+
+def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
+    kind, names = map_kind(instance), instance.indexes["port"]
+    sailed = verdict.timeline[verdict.timeline.to_port != ""]
+    ends = np.sort([names.get_indexer(sailed.port), names.get_indexer(sailed.to_port)], axis=0)
+    sailings = Counter((a, b) for a, b in ends.T if a != b)
+
+    axes = ("longitude", "latitude") if kind == "sea" else ("x", "y")
+    places = _sketch(instance) if kind == "sketch" else _coordinates(instance, axes)
+    tracks = [places[list(leg)] for leg in sailings]
+    traces, stretch = [], 1.0
+    if kind == "sea":
+        tracks = [np.array(sea_route(tuple(a), tuple(b))[1]) for a, b in tracks]
+        west = _western_edge(np.concatenate([places, *tracks])[:, 0])
+        places, tracks = _east_of(west, places), [_east_of(west, track) for track in tracks]
+        stretch = 1 / max(np.cos(np.radians(places[:, 1].mean())), 0.3)
+    points = np.concatenate([places, *tracks])
+    low, high = points.min(axis=0), points.max(axis=0)
+    extent = max(high[0] - low[0], (high[1] - low[1]) * stretch) or 1.0
+    if kind == "sea":
+        traces += _backdrop(west, (low + high) / 2, extent)
+
+    traces += _tracks(tracks, sailings, names)
+    traces += _ports(instance, places)
+    margin = 0.12 * extent / np.array([1, stretch])
+    x, y = (
+        {"visible": False, "range": span} for span in np.c_[low - margin, high + margin].tolist()
+    )
+    return figure(
+        traces,
+        HEIGHT,
+        xaxis=x,
+        yaxis=y | {"scaleanchor": "x", "scaleratio": stretch},
+        annotations=_labels(names, (places - low) * [1, stretch] / extent, places),
+        plot_bgcolor="#f5f9fc",
+        showlegend=True,
+    )
+
+
+def _coordinates(instance: xr.Dataset, axes: tuple[str, str]) -> np.ndarray:
+    count = instance.sizes["port"]
+    return np.column_stack([np.broadcast_to(field_values(instance, a), count) for a in axes])
+
+
+def _sketch(instance: xr.Dataset) -> np.ndarray:
+    """Points that are about as far apart as the ports, by classical scaling."""
+    count = instance.sizes["port"]
+    apart = distances(instance).values
+    if np.isnan(apart).any() and "travel_time" in instance:
+        times = instance.travel_time
+        least = times.min([dim for dim in times.dims if dim not in ("port", "to_port")])
+        apart = least.variable.set_dims({"port": count, "to_port": count}).values
+    apart = shortest_path(np.nan_to_num(apart, posinf=0), directed=False)
+    apart[np.isinf(apart)] = apart[np.isfinite(apart)].max() or 1
+    centring = np.eye(count) - 1 / count
+    spread, directions = np.linalg.eigh(-centring @ apart**2 @ centring / 2)
+    points = (directions * np.sqrt(spread.clip(min=0)))[:, ::-1]
+    # A nudge onto a circle parts the ports that would share a point or a line.
+    angles = 2 * np.pi * np.arange(count) / count
+    nudge = 0.05 * apart.max() * np.c_[np.cos(angles), np.sin(angles)]
+    return np.pad(points, ((0, 0), (0, 1)))[:, :2] + nudge
+
+
+def _western_edge(longitudes: np.ndarray) -> float:
+    """Where to cut the globe: in the middle of the widest stretch that no track touches."""
+    ordered = np.sort((longitudes + 180) % 360 - 180)
+    widths = np.diff(ordered, append=ordered[0] + 360)
+    edge = ordered[widths.argmax()] + widths.max() / 2
+    return float(edge - 360 * (edge > 0))
+
+
+def _east_of(west: float, points: np.ndarray) -> np.ndarray:
+    return np.c_[(points[:, 0] - west) % 360 + west, points[:, 1]]
+
+
+def _line(points: np.ndarray, seam: float = np.inf) -> dict[str, np.ndarray]:
+    """The x and y of a trace, with the pen lifted over any step as wide as `seam`."""
+    jumps = np.flatnonzero(np.abs(np.diff(points[:, 0])) >= seam) + 1
+    x, y = np.insert(points, jumps, np.nan, axis=0).astype(np.float32).T
+    return {"x": x, "y": y}
+
+
+@cache
+def _sea_chart() -> tuple[np.ndarray, np.ndarray]:
+    """The lanes and the ports of searoute's chart. The ports trace the coasts."""
+
+    def shapes(name: str) -> list[dict[str, Any]]:
+        chart = json.loads((files("searoute") / "data" / f"{name}.geojson").read_bytes())
+        return [feature["geometry"] for feature in chart["features"]]
+
+    lanes = [
+        np.r_[line, GAP]
+        for shape in shapes("marnet_searoute")
+        for line in (
+            shape["coordinates"] if shape["type"] == "MultiLineString" else [shape["coordinates"]]
+        )
+    ]
+    return np.concatenate(lanes), np.array([shape["coordinates"] for shape in shapes("ports")])
+
+
+def _backdrop(west: float, centre: np.ndarray, extent: float) -> list[go.Scatter]:
+    def nearby(points: np.ndarray) -> np.ndarray:
+        points = _east_of(west, points)
+        near = (np.abs(points - centre) < 2 * extent + 5).all(axis=1)
+        return np.where(near[:, None], points, np.nan)[near | np.roll(near, 1)]
+
+    lanes, ports = map(nearby, _sea_chart())
+    quiet = {"hoverinfo": "skip", "showlegend": False}
+    return [
+        go.Scatter(**_line(lanes, 180), mode="lines", line_color="#dfeaf3", line_width=1, **quiet),
+        go.Scatter(**_line(ports), mode="markers", marker_color="#b9b2a0", marker_size=3, **quiet),
+    ]
+
+
+def _tracks(tracks: list[np.ndarray], sailings: Counter, names: Any) -> list[go.Scatter]:
+    if not tracks:
+        return []
+    counts = np.array(list(sailings.values()))
+    widths = np.ceil(counts * min(THICKEST / counts.max(), 1))
+    seam = 180 if any(len(track) > 2 for track in tracks) else np.inf
+    lines = [
+        go.Scatter(
+            **_line(
+                np.concatenate([np.r_[tracks[i], GAP] for i in np.flatnonzero(widths == width)]),
+                seam,
+            ),
+            mode="lines",
+            line={"color": BLUE, "width": width + 0.5},
+            opacity=0.6,
+            hoverinfo="skip",
+            showlegend=False,
+        )
+        for width in np.unique(widths)
+    ]
+    middles = np.array([(t[len(t) // 2] + t[(len(t) - 1) // 2]) / 2 for t in tracks])
+    details = [
+        f"{literal(names[a])} ↔ {literal(names[b])}<br>sailings: {count}"
+        for (a, b), count in sailings.items()
+    ]
+    handles = go.Scatter(
+        **_line(middles),
+        mode="markers",
+        marker={"color": BLUE, "size": 4},
+        hovertext=details,
+        hoverinfo="text",
+        showlegend=False,
+    )
+    return [*lines, handles]
+
+
+def _ports(instance: xr.Dataset, places: np.ndarray) -> list[go.Scatter]:
+    roles = instance.role.variable.set_dims(
+        {dim: instance.sizes[dim] for dim in ("port", "product")}
+    )
+    loads, discharges = ((roles.values == role).any(axis=1) for role in ("loading", "discharging"))
+    kinds = (
+        ("loading", loads & ~discharges, ACTIVITY_COLOURS["loading"], "square"),
+        ("discharging", discharges & ~loads, ACTIVITY_COLOURS["discharging"], "circle"),
+        ("both", loads & discharges, ACTIVITY_COLOURS["preparing"], "diamond"),
+        ("neither", ~loads & ~discharges, MUTED, "circle"),
+    )
+    return [
+        go.Scatter(
+            name=name,
+            **_line(places[chosen]),
+            mode="markers",
+            marker={"color": colour, "symbol": symbol, "size": 11, "line_color": "white"},
+            marker_line_width=1,
+            hovertext=[literal(port) for port in instance.port.values[chosen]],
+            hoverinfo="text",
+        )
+        for name, chosen, colour, symbol in kinds
+        if chosen.any()
+    ]
+
+
+def _labels(names: Any, shares: np.ndarray, places: np.ndarray) -> list[dict[str, Any]]:
+    """Port names, each towards the middle of the map and moved down until it is clear of others.
+
+    `shares` are the places on a unit square.
+    """
+    pixels, line = shares * 0.6 * HEIGHT, 16
+    taken: list[tuple[float, float]] = []
+    labels = []
+    for port in np.argsort(-pixels[:, 1]):
+        x, y = pixels[port]
+        above = [other_y for other_x, other_y in taken if abs(other_x - x) < 0.4 * HEIGHT]
+        height = min(y + line, min(above, default=np.inf) - line)
+        taken.append((x, height))
+        eastern = x > pixels[:, 0].max() / 2
+        labels.append(
+            {
+                "text": literal(names[port]),
+                "x": places[port, 0],
+                "y": places[port, 1],
+                "ax": -14 if eastern else 14,
+                "ay": y - height,
+                "xanchor": "right" if eastern else "left",
+                "arrowwidth": 0.7,
+                "arrowcolor": MUTED,
+                "standoff": 5,
+                "borderpad": 0,
+                "font": {"size": 11, "color": INK},
+                "bgcolor": "rgba(255, 255, 255, 0.75)",
+            }
+        )
+    return labels
