@@ -1,0 +1,160 @@
+"""What a config asks for, under the paths that its results have.
+
+A *case* is an instance under one scenario and horizon. A *run* is one solve of a case.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.settings import Settings
+from mirp_linopy.study.config import BASE, Config, Entry
+from mirp_linopy.study.library import Library
+
+LONGEST_FOLDER_NAME = 60  # In characters, of up to 4 bytes each.
+DEFAULT_FORMULATION = "default"
+WHOLE_HORIZON = "whole"
+
+
+@dataclass(frozen=True)
+class Case:
+    """`recipe` is plain data: the source, the changes and the horizon. `runs` is by path."""
+
+    instance: str
+    scenario: str
+    recipe: dict[str, Any]
+    runs: dict[str, Settings] = field(default_factory=dict, compare=False)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"instance": self.instance, "scenario": self.scenario}
+
+    @property
+    def formulations(self) -> dict[str, str | None]:
+        """By folder name."""
+        return {path.split("/")[0]: run.formulation for path, run in self.runs.items()}
+
+    def files(self) -> list[str]:
+        """The files that the instance is read from."""
+        if "path" not in self.recipe:
+            return []
+        path = Path(self.recipe["path"])
+        files = sorted(path.iterdir()) if path.is_dir() else [path]
+        # Spreadsheet programs keep lock files beside an open table.
+        return [str(file) for file in files if file.is_file() and file.name[0] not in ".~"]
+
+    def add(self, run: Settings) -> None:
+        if run in self.runs.values():
+            return
+        solver = run.solver if run.solver.isalnum() else f"command-{_digest(run.solver)}"
+        formulation = folder_name(run.formulation or DEFAULT_FORMULATION)
+        path = f"{formulation}/{run.method}-{solver}/seed-{run.seed}"
+        if first := self.runs.get(path):
+            usual = asdict(first)
+            path += "".join(f"-{k}-{v}" for k, v in asdict(run).items() if v != usual[k])
+        self.runs[path] = run
+
+
+class Study:
+    def __init__(self, config: Config, source: str) -> None:
+        self.config, self.source = config, source
+        self.results = Path(config.results)
+        groups = sorted({entry.group for entry in config.instances if entry.group})
+        self.library = Library(config.mirplib_dir, config.mirplib_url, groups, self.results)
+
+    @cached_property
+    def cases(self) -> dict[str, Case]:
+        """By path. Any archives of the library must have been unpacked."""
+        cases = self.expand(with_library=True)
+        if not cases:
+            raise InputError(
+                f"{self.library}: holds no instance of the groups in {self.source}. "
+                "Give the folder or zip with the library's data-only folders."
+            )
+        return cases
+
+    def expand(self, with_library: bool) -> dict[str, Case]:
+        cases: dict[str, Case] = {}
+        folded: dict[str, Case] = {}  # Some file systems ignore letter case.
+        for number, entry in enumerate(self.config.entries(), 1):
+            if entry.mirplib and not with_library:
+                continue
+            try:
+                for path, case in self._cases(entry):
+                    known = folded.setdefault(path.casefold(), case)
+                    _require_same(known, case)
+                    cases[path] = known
+                    for run in _runs(entry):
+                        known.add(run)
+            except InputError as error:
+                place = f"{self.source}, instances #{number}"
+                raise InputError(*(f"{place}: {line}" for line in error.lines)) from None
+        return cases
+
+    def _cases(self, entry: Entry) -> Iterator[tuple[str, Case]]:
+        scenarios = {BASE: (), **entry.scenarios}
+        for (name, source), scenario, horizon in product(
+            self._sources(entry).items(), scenarios, entry.horizons
+        ):
+            changes = [change.as_written() for change in scenarios[scenario]]
+            length = WHOLE_HORIZON if horizon is None else f"T{horizon}"
+            yield (
+                f"{folder_name(name)}/{folder_name(scenario)}/{length}",
+                Case(name, scenario, source | {"changes": changes, "horizon": horizon}),
+            )
+
+    def _sources(self, entry: Entry) -> dict[str, dict[str, Any]]:
+        if entry.mirplib and entry.group:
+            folders = self.library.select(entry.group, entry.mirplib)
+            return {name: {"path": str(path), "problem": None} for name, path in folders.items()}
+        if entry.generate:
+            sizes = sorted((entry.generate.model_extra or {}).items())
+            parts = [entry.generate.problem, entry.generate.seed, *(f"{k}{v}" for k, v in sizes)]
+            name = entry.name or "-".join(map(str, parts))
+            return {name: {"generate": entry.generate.model_dump()}}
+        path = Path(str(entry.path)).expanduser()
+        if not path.exists():
+            beside = [str(other) for other in path.parent.glob("*")]
+            mend = suggest(str(path), beside) if beside else "Check the path."
+            raise InputError(f'"{path}" does not exist. {mend}')
+        name = entry.name or (path.resolve().name if path.is_dir() else path.stem)
+        return {name: {"path": str(path), "problem": entry.problem}}
+
+
+def folder_name(name: str) -> str:
+    """`name` as one harmless part of a path: letters, digits, `_`, `.` and `-`."""
+    letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    plain = re.sub(r"[^\w.-]+", "-", "".join(letters)).strip(".-")
+    if 0 < len(plain) <= LONGEST_FOLDER_NAME:
+        return plain
+    return f"{plain[: LONGEST_FOLDER_NAME - 9]}_{_digest(name)}"
+
+
+def _runs(entry: Entry) -> Iterator[Settings]:
+    shared = entry.model_dump(include={"solver", "time_limit", "threads", "gap", "iterations"})
+    for formulation, method, seed in product(entry.formulations, entry.methods, entry.seeds):
+        yield Settings(formulation=formulation, method=method, seed=seed, **shared)
+
+
+def _require_same(known: Case, case: Case) -> None:
+    if known == case:
+        return
+    same_instance = known.instance == case.instance and all(
+        known.recipe.get(key) == case.recipe.get(key) for key in ("path", "problem", "generate")
+    )
+    what = "scenario" if same_instance else "instance"
+    raise InputError(
+        f'the {what} "{case.labels[what]}" would share its results with a different one, '
+        f'"{known.labels[what]}". Give it another name.'
+    )
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:8]

@@ -1,0 +1,256 @@
+"""The config of a study. config/README.md describes it for users."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Annotated, Any, Self
+
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, model_validator
+
+from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.fields import DIMENSIONS, FIELDS
+from mirp_linopy.core.settings import DEFAULT_SECONDS, METHODS, Settings
+
+BASE = "base"
+PAPERS = ("maulana", "siswanto", "jiang-grossmann")
+MODEL_FORMATS = ("mps", "lp", "mps.gz", "lp.gz")
+MIRPLIB_URL = (
+    "https://mirplib.scl.gatech.edu/sites/default/files/Group{group}_data_format_only_files.zip"
+)
+SOURCES = ("path", "generate", "mirplib")
+VERBS = {"scale": "by", "set": "to", "remove_vessel": None}
+
+
+def _listed(value: Any) -> Any:
+    values = value if isinstance(value, list | tuple) else [value]
+    if not values:
+        raise ValueError("is empty. List at least one, or leave the key out.")
+    return values
+
+
+def _among(choices: tuple[str, ...], what: str) -> AfterValidator:
+    def require(word: str) -> str:
+        if word not in choices:
+            raise ValueError(f'"{word}" is not {what}. {suggest(word, choices)}')
+        return word
+
+    return AfterValidator(require)
+
+
+def _moment(value: Any) -> int | str:
+    """A period, or a date with or without its time of day as ISO text."""
+    text = str(value)
+    if text.isdecimal():
+        return int(text)
+    for kind in (date, datetime):
+        try:
+            return kind.fromisoformat(text).isoformat()
+        except ValueError:
+            continue
+    raise ValueError(f'"{text}" is neither a period from 0 nor a date such as 2027-01-31.')
+
+
+def _dates_as_text(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, date) else value
+
+
+OneOrMore = BeforeValidator(_listed)
+Text = Annotated[str, Field(min_length=1)]
+Labels = Annotated[tuple[Text, ...], OneOrMore]
+Moment = Annotated[int | str, BeforeValidator(_moment)]
+FieldName = Annotated[str, _among(tuple(sorted(FIELDS)), "a field")]
+
+
+class Section(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(frozen=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            raise ValueError(f'"{given}" has no keys. Write it as {{key: value, ...}}.')
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        unknown = [str(key) for key in given if key not in known]
+        if unknown and cls.model_config.get("extra") != "allow":
+            raise ValueError(*(f'"{key}" is not a key. {suggest(key, known)}' for key in unknown))
+        return given
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def require_one_of(self, *keys: str) -> str:
+        if len(given := self.given(*keys)) != 1:
+            has = f"has {' and '.join(given)}" if given else "lacks a key"
+            raise ValueError(f"{has}. Give exactly one of: {', '.join(keys)}.")
+        return given[0]
+
+    def as_written(self) -> dict[str, Any]:
+        """Plain data that validates to an equal section."""
+        return self.model_dump(by_alias=True, exclude_defaults=True)
+
+
+class Change(Section):
+    """One step of a scenario."""
+
+    scale: FieldName | None = None
+    by: Annotated[FiniteFloat, Field(ge=0)] | None = None
+    set: FieldName | None = None
+    to: Annotated[Any, BeforeValidator(_dates_as_text)] = None
+    remove_vessel: Labels | None = None
+    vessel: Labels | None = None
+    port: Labels | None = None
+    to_port: Labels | None = None
+    product: Labels | None = None
+    compartment: Labels | None = None
+    call: Labels | None = None
+    first: Moment | None = Field(None, alias="from")
+    last: Moment | None = Field(None, alias="until")
+
+    @property
+    def labels(self) -> dict[str, tuple[str, ...]]:
+        return {dim: getattr(self, dim) for dim in self.given(*DIMENSIONS[:-1])}
+
+    @property
+    def timed(self) -> bool:
+        return bool(self.given("first", "last"))
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        verb = self.require_one_of(*VERBS)
+        narrowed = [*self.labels, *(["time"] if self.timed else [])]
+        if verb == "remove_vessel":
+            if narrowed or self.given("by", "to"):
+                raise ValueError("remove_vessel takes no other key. Make it a change of its own.")
+            return self
+        if self.given("by", "to") != [VERBS[verb]]:
+            raise ValueError(f'{verb} goes with "{VERBS[verb]}". Give that, and only that.')
+        field = FIELDS[getattr(self, verb)]
+        if field.name == "horizon":
+            raise ValueError('the horizon is no change. List it under "horizons".')
+        if verb == "scale" and (field.is_text or field.kind == "flag"):
+            raise ValueError(f'{field.name} is not a number. Use "set" and "to".')
+        for dim in narrowed:
+            if dim not in field.dims:
+                key = "from and until" if dim == "time" else dim
+                raise ValueError(f"{field.name} does not vary by {dim}. Leave out {key}.")
+        if verb == "set" and not isinstance(self.to, str | int if field.is_text else int | float):
+            wanted = {"flag": "true or false"}.get(field.kind, "a number")
+            raise ValueError(
+                f'{field.name} cannot be "{self.to}". Use {"text" if field.is_text else wanted}.'
+            )
+        return self
+
+
+class Generator(Section):
+    """Any other key is one of the problem's sizes."""
+
+    model_config = pydantic.ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, int]
+
+    problem: Text
+    seed: int = 0
+
+
+class RunSettings(Section):
+    """What an entry inherits from the top of the config, unless it says otherwise."""
+
+    scenarios: dict[Text, Annotated[tuple[Change, ...], OneOrMore]] = {}
+    horizons: Annotated[tuple[pydantic.PositiveInt | None, ...], OneOrMore] = (None,)
+    formulations: Annotated[tuple[Text | None, ...], OneOrMore] = (None,)
+    methods: Annotated[tuple[Annotated[str, _among(METHODS, "a method")], ...], OneOrMore] = (
+        "auto",
+    )
+    seeds: Annotated[tuple[int, ...], OneOrMore] = (0,)
+    solver: Text = "highs"
+    time_limit: float = DEFAULT_SECONDS
+    threads: int = 2
+    gap: float = 0.0
+    iterations: int | None = None
+
+    @model_validator(mode="after")
+    def _is_in_range(self) -> Self:
+        if BASE in self.scenarios:
+            raise ValueError(f'the scenario "{BASE}" is the unchanged instance. Rename yours.')
+        limits = self.model_dump(include={"time_limit", "threads", "gap", "iterations"})
+        try:
+            for seed in self.seeds:
+                Settings(seed=seed, **limits)
+        except InputError as error:
+            raise ValueError(*error.lines) from None
+        return self
+
+
+class Entry(RunSettings):
+    path: Text | None = None
+    generate: Generator | None = None
+    mirplib: Labels | None = None
+    group: Annotated[int, Field(ge=1, le=2)] | None = None
+    name: Text | None = None
+    problem: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        source = self.require_one_of(*SOURCES)
+        fitting = {"path": ("name", "problem"), "generate": ("name",), "mirplib": ("group",)}
+        for key in self.given("name", "problem", "group"):
+            if key not in fitting[source]:
+                raise ValueError(f"{key} does not go with {source}. Leave it out.")
+        if source == "mirplib" and self.group is None:
+            raise ValueError("mirplib needs its group. Add group: 1 or group: 2.")
+        return self
+
+
+class Config(RunSettings):
+    instances: Annotated[tuple[Entry, ...], OneOrMore]
+    results: Text = "results"
+    paper: Annotated[str, _among(PAPERS, "a paper")] | None = None
+    model_formats: Annotated[
+        tuple[Annotated[str, _among(MODEL_FORMATS, "a model format")], ...], OneOrMore
+    ] = ("mps",)
+    mirplib_dir: Text | None = None
+    mirplib_url: Text = MIRPLIB_URL
+
+    @model_validator(mode="after")
+    def _has_usable_places(self) -> Self:
+        if set(self.results) & set("{}<>"):
+            raise ValueError("results has { } < or >, which Snakemake reserves. Leave them out.")
+        if not self.mirplib_url.startswith(("https://", "http://")):
+            raise ValueError("mirplib_url is no web address. For a local zip, use mirplib_dir.")
+        return self
+
+    def entries(self) -> list[Entry]:
+        """The entries, each with the run settings that it leaves out taken from the top."""
+        top = {key: getattr(self, key) for key in RunSettings.model_fields}
+        return [
+            entry.model_copy(
+                update={k: v for k, v in top.items() if k not in entry.model_fields_set}
+            )
+            for entry in self.instances
+        ]
+
+
+def parse_config(given: Mapping[str, Any], source: str) -> Config:
+    """Raise one error with all the faults of the config in the file `source`."""
+    try:
+        return Config.model_validate(given)
+    except pydantic.ValidationError as error:
+        lines = [
+            f"{source}{_place(fault['loc'])}: {message}"
+            for fault in error.errors()
+            for message in _messages(fault)
+        ]
+        raise InputError(*lines) from None
+
+
+def _place(location: tuple[int | str, ...]) -> str:
+    return "".join(f" #{step + 1}" if isinstance(step, int) else f", {step}" for step in location)
+
+
+def _messages(fault: Mapping[str, Any]) -> tuple[str, ...]:
+    if fault["type"] == "value_error":
+        return fault["ctx"]["error"].args
+    if fault["type"] == "missing":
+        return ("is missing. Add it; config/README.md has an example.",)
+    if fault["type"] == "string_type" and isinstance(fault["input"], bool | date):
+        return (f"is read as {fault['input']}, not as a name. Put it in quotes.",)
+    return (f'cannot be "{fault["input"]}". {fault["msg"].replace("Input", "It", 1)}.',)

@@ -1,0 +1,111 @@
+"""What if: a base instance with changes."""
+
+from collections.abc import Sequence
+from datetime import date
+from math import inf
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.core.instance import field_values, squeeze_constant, with_horizon
+from mirp_linopy.problems import problem_of, validate
+from mirp_linopy.study.config import Change
+
+# Where these are left out they follow from other fields, and it is that value which is scaled.
+DERIVED = ("distance", "travel_time", "travel_cost")
+
+
+def apply_scenario(
+    instance: xr.Dataset, name: str, changes: Sequence[Change], horizon: int | None = None
+) -> xr.Dataset:
+    """The validated instance with `changes`, over `horizon` periods."""
+    if not changes:
+        return with_horizon(instance, horizon)
+    base = instance.attrs["name"]
+    place = f'{base}, scenario "{name}"'
+    # Extended before, while the data may still be constant; cut after, so that one scenario
+    # serves every horizon.
+    instance = with_horizon(instance, max(horizon or 0, int(instance.horizon)))
+    for number, change in enumerate(changes, 1):
+        try:
+            instance = _apply(instance, change)
+        except InputError as error:
+            raise InputError(*(f"{place} #{number}: {line}" for line in error.lines)) from None
+    validate(instance, lambda fault: place)
+    # Under another name, a changed instance is never compared with the original's records.
+    return with_horizon(instance, horizon).assign_attrs(name=f"{base} ({name})")
+
+
+def _apply(instance: xr.Dataset, change: Change) -> xr.Dataset:
+    if change.remove_vessel:
+        kept = ~_chosen_labels(instance, "vessel", change.remove_vessel)
+        if not kept.any():
+            raise InputError("removes every vessel. Keep at least one.")
+        return instance.isel(vessel=kept.values)
+    name = str(change.scale or change.set)
+    problem = problem_of(instance)
+    if name not in problem.fields:
+        raise InputError(f"{problem.name} has no rule for {name}. {suggest(name, problem.fields)}")
+    chosen = _chosen_periods(instance, change) if change.timed else xr.DataArray(True)
+    for dim, labels in change.labels.items():
+        chosen = chosen & _chosen_labels(instance, dim, labels)
+    field = FIELDS[name]
+    if change.by is None:
+        new = xr.DataArray(np.array(str(change.to), object) if field.is_text else float(change.to))
+    else:
+        new = _scaled(instance, name, change.by, chosen)
+    values = xr.where(chosen, new, field_values(instance, name))
+    return instance.assign({name: values.transpose(*field.dims, missing_dims="ignore").variable})
+
+
+def _scaled(instance: xr.Dataset, name: str, factor: float, chosen: xr.DataArray) -> xr.DataArray:
+    problem = problem_of(instance)
+    old = field_values(instance, name)
+    if name in DERIVED:
+        old = squeeze_constant(problem.complete(instance)[name])
+    new = old * factor if factor else xr.zeros_like(old).where(old.notnull())
+    if not (chosen & old.notnull() & (old != 0) & (np.isfinite(old) | (factor == 0))).any():
+        raise InputError(f'{name} is 0 or not given there, so it cannot be scaled. Use "set".')
+    if name == "travel_time" and problem.discrete:
+        return xr.DataArray(np.ceil(new - 1e-9))
+    return new
+
+
+def _chosen_labels(instance: xr.Dataset, dim: str, labels: Sequence[str]) -> xr.DataArray:
+    known = [str(label) for label in instance.indexes.get(dim, ())]
+    for label in labels:
+        if label not in known:
+            raise InputError(
+                f'"{label}" is not a {dim.removeprefix("to_")}. {suggest(label, known)}'
+            )
+    return instance[dim].copy(data=np.isin(known, labels))
+
+
+def _chosen_periods(instance: xr.Dataset, change: Change) -> xr.DataArray:
+    first = 0 if change.first is None else _period(instance, change.first, last=False)
+    last = inf if change.last is None else _period(instance, change.last, last=True)
+    chosen = (first <= instance.time) & (instance.time <= last)
+    if not chosen.any():
+        raise InputError(
+            f"from and until hold none of the periods 0 to {int(instance.horizon) - 1}. "
+            "Check their order and the start_date."
+        )
+    return chosen
+
+
+def _period(instance: xr.Dataset, moment: int | str, last: bool) -> int:
+    """The period of `moment`. As the `last`, a date counts until the end of its day."""
+    if isinstance(moment, int):
+        return moment
+    start = field_values(instance, "start_date").item()
+    if not start:
+        raise InputError(
+            f"{moment} is a date, but there is no start_date. Add one, or use periods."
+        )
+    elapsed = pd.Timestamp(moment).tz_localize(None) - pd.Timestamp(start).tz_localize(None)
+    if last and len(moment) == len(date.min.isoformat()):
+        elapsed += pd.Timedelta(days=1, seconds=-1)
+    return elapsed // pd.Timedelta(hours=float(field_values(instance, "period_hours")))

@@ -1,0 +1,140 @@
+"""The study, the paths of its results, and the functions that rules look things up with."""
+
+import json
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+
+from mirp_linopy import MirpError, __version__
+from mirp_linopy.study import resources as needs
+from mirp_linopy.study import shipped
+from mirp_linopy.study.cases import Study
+from mirp_linopy.study.config import parse_config
+
+BAD_INPUT = 2
+JOBS = shipped("workflow/scripts/jobs.py")
+
+# Commands name these by variable, so that moving the installation makes no result look stale.
+os.environ.update(MIRP_PYTHON=sys.executable, MIRP_JOBS=str(JOBS))
+
+
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except MirpError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)
+
+
+with plain_errors():
+    CONFIG_FILES = ", ".join(dict.fromkeys(map(os.path.relpath, workflow.configfiles)))
+    study = Study(parse_config(config, CONFIG_FILES), CONFIG_FILES)
+    if study.library.groups_to_fetch:
+        study.expand(with_library=False)
+    else:
+        study.cases
+
+RESULTS = study.results
+CASE = RESULTS / "runs" / "{case}"
+LOGS = RESULTS / "logs"
+INSTANCE = str(CASE / "instance.nc")
+MODEL = str(CASE / "{formulation}" / "model.{format}")
+PLAN = str(CASE / "{run}" / "plan.nc")
+CHECK = str(CASE / "check.csv")
+BEST = str(CASE / "best.nc")
+REPORT = str(RESULTS / "report.html")
+
+
+wildcard_constraints:
+    case=r"[^/]+/[^/]+/[^/]+",
+    run=r"[^/]+/[^/]+/seed-[^/]+",
+    formulation=r"[^/]+",
+    format=r"(mps|lp)(\.gz)?",
+    group=r"[12]",
+
+
+def job(name, *files):
+    """The command for a function of scripts/jobs.py. Its settings go to standard input."""
+    command = f'"$MIRP_PYTHON" "$MIRP_JOBS" {name} --threads={{threads}} --log={{log:q}}'
+    return " ".join([command, *files, "<<< {params.settings:q}"])
+
+
+def settings(**values):
+    """What a job's result depends on beside its inputs. Snakemake reruns it when this changes."""
+    return json.dumps({"version": __version__, "settings": values}, sort_keys=True)
+
+
+def cases():
+    """All cases by path. Snakemake comes back here once it has unpacked the library."""
+    for group in study.library.groups_to_fetch:
+        checkpoints.fetch_mirplib.get(group=group)
+    with plain_errors():
+        return study.cases
+
+
+def case_of(wildcards):
+    return study.cases[wildcards.case]
+
+
+def run_of(wildcards):
+    return case_of(wildcards).runs[wildcards.run]
+
+
+def for_each_case(pattern):
+    return lambda wildcards: [pattern.format(case=path) for path in cases()]
+
+
+def all_models(wildcards):
+    return [
+        MODEL.format(case=path, formulation=formulation, format=suffix)
+        for path, case in cases().items()
+        for formulation in case.formulations
+        for suffix in study.config.model_formats
+    ]
+
+
+def model_to_solve(wildcards):
+    if run_of(wildcards).method != "mip":
+        return []
+    return MODEL.format(case=wildcards.case, formulation=Path(wildcards.run).parts[0], format="mps")
+
+
+def plans_of_case(wildcards):
+    return [PLAN.format(case=wildcards.case, run=run) for run in case_of(wildcards).runs]
+
+
+def all_plans(wildcards):
+    return [PLAN.format(case=path, run=run) for path, case in cases().items() for run in case.runs]
+
+
+def all_labels():
+    return [case.labels for case in cases().values() for _ in case.runs]
+
+
+def try_out_waiting_jobs():
+    """Stop before any job starts if an instance, a scenario, a formulation or a solver is wrong."""
+    trials, solvers = {}, set()
+    for waiting in workflow.dag.needrun_jobs():
+        if waiting.name in ("make_instance", "write_model", "solve_run"):
+            case = case_of(waiting.wildcards)
+            trials[waiting.wildcards.case] = {
+                "recipe": {"scenario": case.scenario, **case.recipe},
+                "formulations": list(case.formulations.values()),
+                "place": f'{study.source}, instance "{case.instance}"',
+            }
+        if waiting.name == "solve_run":
+            solvers.add(run_of(waiting.wildcards).solver)
+    if trials:
+        here = not workflow.non_local_exec
+        given = settings(trials=list(trials.values()), solvers=sorted(solvers), solving_here=here)
+        if subprocess.run([sys.executable, JOBS, "try_out"], input=given, text=True).returncode:
+            sys.exit(BAD_INPUT)
+
+
+def announce_report():
+    if any(done.name == "report" for done in workflow.dag.jobs):
+        print(f"The report is in {Path(REPORT).resolve()}")

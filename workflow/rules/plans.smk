@@ -1,0 +1,71 @@
+"""Solve each run, replay the plans of each case, and keep its best."""
+
+
+rule solve_run:
+    input:
+        instance=INSTANCE,
+        model=model_to_solve,
+    output:
+        PLAN,
+    params:
+        settings=lambda wildcards: settings(run=asdict(run_of(wildcards))),
+    log:
+        LOGS / "{case}" / "{run}.log",
+    threads: lambda wildcards: run_of(wildcards).threads
+    resources:
+        mem_mb=lambda w, input, threads, attempt: needs.solve_mb(
+            input.instance, run_of(w).time_limit, threads, attempt
+        ),
+        runtime=lambda w, input, attempt: needs.solve_minutes(
+            input.instance, run_of(w).time_limit, attempt
+        ),
+    shell:
+        job(
+            "solve_run",
+            "--instance={input.instance:q}",
+            "--model {input.model:q}",
+            "--output={output:q}",
+        )
+
+
+rule check_plans:
+    input:
+        instance=INSTANCE,
+        plans=plans_of_case,
+    output:
+        CHECK,
+    params:
+        settings=settings(),
+    log:
+        LOGS / "{case}" / "check.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards, input, attempt: needs.reading_mb(len(input), attempt),
+        runtime=lambda wildcards, input, attempt: needs.reading_minutes(len(input), attempt),
+    shell:
+        job(
+            "check_plans",
+            "--instance={input.instance:q}",
+            "--plans {input.plans:q}",
+            "--output={output:q}",
+        )
+
+
+rule keep_best:
+    input:
+        plans=plans_of_case,
+        checked=CHECK,
+    output:
+        BEST,
+    params:
+        settings=settings(),
+    log:
+        LOGS / "{case}" / "best.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards, input, attempt: needs.reading_mb(len(input), attempt),
+        runtime=lambda wildcards, input, attempt: needs.reading_minutes(len(input), attempt),
+    shell:
+        job("keep_best", "--plans {input.plans:q}", "--output={output:q}")

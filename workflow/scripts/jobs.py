@@ -1,0 +1,210 @@
+"""One function for each rule: `jobs.py NAME --FILES ... < settings.json`.
+
+This is a command and not a `script:`, which Snakemake cannot start from a Python whose path has a
+space. Each function imports what it needs, as most jobs take less time than loading linopy.
+"""
+
+import argparse
+import inspect
+import json
+import logging
+import os
+import sys
+from functools import cache
+from math import isclose
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import mirp_linopy as mirp
+from mirp_linopy.formats.atomic import atomic_file
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FAILED, BAD_INPUT = 1, 2
+# Snakemake limits OpenMP and BLAS by itself.
+THREAD_POOLS = ("NUMBA_NUM_THREADS", "POLARS_MAX_THREADS")
+
+Labels = list[dict[str, str]]
+logger = logging.getLogger("job")
+
+
+def fetch_mirplib(output: Path, archive: str) -> None:
+    from mirp_linopy.study.library import fetch
+
+    fetch(archive, output)
+
+
+def make_instance(output: Path, **recipe: Any) -> None:
+    mirp.convert(_instance(**recipe), output)
+
+
+def write_model(instance: Path, output: Path, formulation: str | None) -> None:
+    logger.info("%s", mirp.export(instance, output, formulation=formulation))
+
+
+def solve_run(
+    instance: Path, output: Path, run: dict[str, Any], threads: int, log: Path, model: Path | None
+) -> None:
+    from mirp_linopy.study.plans import continued, saved_plan
+
+    # Snakemake deletes the outputs of a job that fails, so the plan grows in another file.
+    side = output.with_name("unfinished.nc")
+    loaded = mirp.load(instance)
+    plan = saved = saved_plan(side, loaded, run)
+    if plan is None or not plan.run["finished"]:
+        if saved:
+            logger.info("Continuing from %s, at objective %g.", side, saved.objective)
+        given = run | {"threads": threads}
+        plan = mirp.solve(loaded, side, start=saved, model_file=model, log=log, **given)
+        if saved:
+            plan = continued(saved, plan)
+            mirp.convert(plan, side)
+    if not plan.run["finished"]:
+        raise mirp.SolverError(f"{output}: the solve was interrupted. Run again to continue it.")
+    side.replace(output)
+    logger.info("%s: objective %g, bound %g", plan.status, plan.objective, plan.bound)
+
+
+def check_plans(instance: Path, plans: list[Path], output: Path) -> None:
+    import pandas as pd
+
+    loaded, rows = mirp.load(instance), []
+    for path in plans:
+        plan = mirp.load_plan(path)
+        row = {"run": path.parent.relative_to(output.parent).as_posix(), "status": plan.status}
+        if plan.feasible:
+            verdict = mirp.check(loaded, plan.calls)
+            same_cost = isclose(verdict.objective, plan.objective, rel_tol=1e-9, abs_tol=1e-6)
+            if not (verdict.feasible and same_cost):
+                raise mirp.InputError(
+                    f"{path}: is not a plan of {instance} at the cost that it states. "
+                    "Delete it to solve again.",
+                    *map(str, verdict.violations),
+                )
+        rows.append(row | {"objective": plan.objective})
+    with atomic_file(output) as staged:
+        pd.DataFrame(rows).to_csv(staged, index=False)
+
+
+def keep_best(plans: list[Path], output: Path) -> None:
+    from mirp_linopy.formats.netcdf import read_plan, write_plan
+    from mirp_linopy.study.plans import best_plan
+
+    write_plan(best_plan([read_plan(path) for path in plans]), output)
+
+
+def summary(plans: list[Path], outputs: list[Path], labels: Labels) -> None:
+    from mirp_linopy.reporting.summary import summarise, write_summary
+
+    table = summarise(plans, labels)
+    for output in outputs:
+        write_summary(table, output)
+
+
+def report(
+    plans: list[Path], output: Path, table: Path | None, labels: Labels, paper: str | None
+) -> None:
+    from importlib import import_module
+
+    from mirp_linopy.reporting import write_report
+
+    write_report(plans, output, labels=labels, paper=paper)
+    if paper and table:
+        module = import_module(f"mirp_linopy.reporting.papers.{paper.replace('-', '_')}")
+        _, frame, _ = module.comparison([mirp.load_plan(path) for path in plans], labels)
+        with atomic_file(table) as staged:
+            frame.to_csv(staged, index=False)
+
+
+def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool) -> None:
+    """Raise one error with all that would stop a job from starting. Nothing is written."""
+    from mirp_linopy.problems import problem_of
+    from mirp_linopy.solvers.registry import require_solver
+
+    faults: list[str] = []
+    for trial in trials:
+        try:
+            problem = problem_of(_instance(**trial["recipe"]))
+            for formulation in trial["formulations"]:
+                problem.formulation_name(formulation)
+        except mirp.InputError as error:
+            faults += [f"{trial['place']}: {line}" for line in error.lines]
+    for solver in solvers:
+        try:
+            require_solver(solver)
+        except mirp.InputError as error:
+            faults += error.lines
+        except mirp.SolverError as error:  # A cluster's nodes may have what this machine lacks.
+            faults += error.lines if solving_here else ()
+    if faults:
+        raise mirp.InputError(*dict.fromkeys(faults))
+
+
+def _instance(
+    scenario: str, changes: list[dict[str, Any]], horizon: int | None, **source: Any
+) -> "xr.Dataset":
+    from mirp_linopy.study.config import Change
+    from mirp_linopy.study.scenarios import apply_scenario
+
+    steps = [Change.model_validate(change) for change in changes]
+    return apply_scenario(_base_instance(json.dumps(source)), scenario, steps, horizon)
+
+
+@cache
+def _base_instance(source: str) -> "xr.Dataset":
+    given = json.loads(source)
+    if "generate" in given:
+        return mirp.generate(**given["generate"])
+    return mirp.load(given["path"], problem=given["problem"])
+
+
+JOBS = {
+    function.__name__: function
+    for function in (
+        *(fetch_mirplib, make_instance, write_model, solve_run),
+        *(check_plans, keep_best, summary, report, try_out),
+    )
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("job", choices=JOBS)
+    parser.add_argument("--threads", type=int, default=1)
+    for name in ("log", "instance", "model", "output", "table"):
+        parser.add_argument(f"--{name}", type=Path, nargs="?")
+    for name in ("plans", "outputs"):
+        parser.add_argument(f"--{name}", type=Path, nargs="+")
+    options = parser.parse_args()
+    os.environ.update(dict.fromkeys(THREAD_POOLS, str(options.threads)))
+    function: Any = JOBS[options.job]
+    wanted = inspect.signature(function).parameters
+    files = {name: value for name, value in vars(options).items() if name in wanted}
+    try:
+        _start_logging(options.log)
+        function(**files, **json.load(sys.stdin)["settings"])
+    except (mirp.MirpError, OSError) as error:
+        logger.error("%s", error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return FAILED
+    except Exception:
+        logger.exception("%s failed.", options.job)
+        return FAILED
+    return 0
+
+
+def _start_logging(log: Path | None) -> None:
+    """Errors go to the terminal, and everything to `log`, to which solvers also append."""
+    logging.raiseExceptions = False  # A full disk must not hide the message that says so.
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING if log else logging.ERROR)
+    logging.basicConfig(format="%(message)s", handlers=[terminal])
+    logger.setLevel(logging.INFO)
+    if log:
+        logging.getLogger().addHandler(logging.FileHandler(log, encoding="utf-8"))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
