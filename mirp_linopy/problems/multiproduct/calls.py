@@ -1,0 +1,74 @@
+"""From a solution of the model to port calls, and back."""
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.core.plan import table
+from mirp_linopy.problems import network
+from mirp_linopy.problems.contract import Values
+from mirp_linopy.problems.multiproduct.formulation import OPERATION, sisters
+from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.trade import CALL_COLUMNS, start_ports
+
+
+def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.DataFrame:
+    quantity = values["quantity"].transpose(*OPERATION).values
+    moved = np.abs(quantity) > 1e-8 * float(instance.capacity.max())
+    stops = {(v, t, p, b): quantity[v, p, b, t] for v, p, b, t in np.argwhere(moved)}
+    first_product = (instance.direction.values != 0).argmax(axis=1)
+    anywhere, since = instance.start_port.values == "", instance.start_time.values
+    for arc in network.used_arcs(model, values["sails"]).itertuples():
+        # Demurrage depends on where a vessel waits, so the end of each stay must show as a call.
+        if arc.port == OUTSIDE:
+            port, period, implied = arc.to_port, arc.arrival, not anywhere[arc.vessel]
+        else:
+            port, period = arc.port, arc.time
+            sails_at_once = period == since[arc.vessel] and arc.to_port != OUTSIDE
+            implied = arc.to_port == port or sails_at_once
+        if not (implied or moved[arc.vessel, port, :, period].any()):
+            stops[arc.vessel, period, port, first_product[port]] = 0.0
+    vessels, ports, products = (instance[dim].values for dim in ("vessel", "port", "product"))
+    rows = [(vessels[v], ports[p], products[b], t, q) for (v, t, p, b), q in sorted(stops.items())]
+    return table(CALL_COLUMNS, rows)
+
+
+def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:
+    calls = _on_first_sisters(instance, network.positions_of(instance, calls))
+    quantity = xr.zeros_like(model.variables["quantity"].labels, float).transpose(*OPERATION)
+    np.add.at(
+        quantity.values, (calls.vessel, calls.port, calls["product"], calls.period), calls.quantity
+    )
+    hired = ~instance.optional | np.isin(range(instance.sizes["vessel"]), calls.vessel)
+    used, enters = [], np.zeros(instance.sizes["vessel"], int)
+    for vessel, port in enumerate(start_ports(instance)):
+        own = calls[calls.vessel == vessel]
+        nodes = list(zip(own.port, own.period, strict=True))
+        if port != OUTSIDE and hired.values[vessel]:
+            nodes.insert(0, (port, int(instance.start_time.values[vessel])))
+        if nodes:
+            first_port, enters[vessel] = nodes[0]
+            used += [
+                (vessel, OUTSIDE, -1, first_port),
+                *network.path_through(instance, vessel, nodes),
+            ]
+    # The source arcs into one port differ only in their arrival.
+    arcs = model.parameters
+    in_time = (arcs.arc_port != OUTSIDE) | (arcs.arc_arrival == enters[arcs.arc_vessel.values])
+    return {
+        "hired": hired * 1.0,
+        "sails": network.flow_on(model, used) * in_time,
+        "berthed": (quantity > 0).any("product") * 1.0,
+        "operates": (quantity > 0) * 1.0,
+        "quantity": quantity,
+    }
+
+
+def _on_first_sisters(instance: xr.Dataset, calls: pd.DataFrame) -> pd.DataFrame:
+    """The same plan on the sisters that the model hires first."""
+    group, vessels = sisters(instance), np.arange(instance.sizes["vessel"])
+    left_out = instance.optional.values & ~np.isin(vessels, calls.vessel)
+    renamed = np.empty_like(vessels)
+    renamed[np.lexsort((left_out, group))] = np.argsort(group, kind="stable")
+    return calls.assign(vessel=renamed[calls.vessel])
