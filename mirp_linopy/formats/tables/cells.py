@@ -58,7 +58,7 @@ class Notation:
 
     @classmethod
     def of(cls, cells: Iterable[Cell], usual: str) -> "Notation":
-        marks, orders = set(), set()
+        marks, orders = set[str](), set[str]()
         for text in {cell for cell in cells if isinstance(cell, str)}:
             if len(readings := _readings(text.rstrip("% "))) == 1:
                 marks |= readings.keys()

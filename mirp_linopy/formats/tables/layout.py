@@ -62,7 +62,7 @@ MEANINGS = {
 def usual_keys(dims: Collection[str], several_products: bool) -> set[str]:
     """The keys of the rows in which a planner looks for a field over `dims`."""
     keys = next((keys for keys in USUAL_KEYS if keys <= set(dims)), set())
-    return keys - {"product"} if "vessel" in keys and not several_products else keys
+    return keys - {"product"} if "vessel" in keys and not several_products else set(keys)
 
 
 def table_for(keys: Collection[str]) -> str:

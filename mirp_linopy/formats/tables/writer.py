@@ -43,9 +43,8 @@ def sheets_of(instance: xr.Dataset, place: str, blank_columns: Iterable[str] = (
     columns: dict[str, list[str]] = {name: [] for name in TABLES}
     for name in (name for name in FIELDS if name in instance or name in blank_columns):
         values = squeeze_constant(_stored(instance, name))
-        dims = read_over.get(name, FIELDS[name].dims)
-        dims = dims if several_products else FIELDS[name].dims
-        keys = usual_keys([dim for dim in dims if dim in instance.coords], several_products)
+        dims = [dim for dim in FIELDS[name].dims if dim in instance.coords]
+        keys = usual_keys(dims, several_products and "product" in read_over.get(name, dims))
         keys |= set(map(str, values.dims)) - {"time"}
         home = table_for(keys)
         if name in blank_columns:
