@@ -98,7 +98,8 @@ def add_sailings(
     )
     present = starts[:, 2] < horizon
     sources, source_of = np.unique(starts[present], axis=0, return_inverse=True)
-    first = np.full(fleet.allowed.shape, horizon if only_reachable else 0)
+    # linopy needs some arcs, so a fleet that starts after the horizon keeps those it cannot reach.
+    first = np.full(fleet.allowed.shape, horizon if only_reachable and present.any() else 0)
     np.minimum.at(first, (sources[:, 0], sources[:, 1]), sources[:, 2])
     arcs = network.make_arcs(
         fleet, joined, network.earliest_arrivals(fleet, joined, first), sources
@@ -110,8 +111,8 @@ def add_sailings(
     upper = np.bincount(groups)[arcs.arc_vessel.values].astype(float)
     upper[is_sailing(arcs).values & (upper > most_on_a_leg)] = most_on_a_leg
     upper[: len(sources)] = np.bincount(source_of)
-    bounds = (xr.DataArray(bound, {"arc": arcs.arc}) for bound in (lower, upper))
-    sails = model.add_variables(*bounds, integer=True, name="sails")
+    least, most = (xr.DataArray(bound, {"arc": arcs.arc}) for bound in (lower, upper))
+    sails = model.add_variables(least, most, integer=True, name="sails")
     balance = network.leaving(sails, fleet, arcs) - network.entering(sails, fleet, arcs)
     model.add_constraints(balance == 0, name="flow_balance")
     return fleet
@@ -143,7 +144,7 @@ def add_stock(
     shipped: linopy.LinearExpression,
     spot_limit: xr.DataArray,
 ) -> linopy.LinearExpression:
-    """(1c), (1j), (1l): stock follows the rate, the vessels and the `spot` market. Returns its cost."""
+    """(1c), (1j), (1l): stock follows rate, vessels and `spot` trade. Returns that trade's cost."""
     spot = model.add_variables(0, spot_limit, name="spot")
     change = (-shipped - spot + instance.rate) * instance.direction
     add_level(

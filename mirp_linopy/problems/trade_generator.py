@@ -3,54 +3,78 @@
 A schedule is drawn first. Rates, tanks and opening stocks are then fitted around it.
 """
 
+from math import prod
+from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
-from mirp_linopy.core.instance import KM_PER_NAUTICAL_MILE, make_instance
+from mirp_linopy.core.instance import KM_PER_NAUTICAL_MILE, SOLE_PRODUCT, make_instance
 from mirp_linopy.core.limits import require_size
+from mirp_linopy.core.plan import table
+from mirp_linopy.problems.trade import CALL_COLUMNS
 
 KNOTS = 15.0
 KM_PER_PERIOD = KNOTS * KM_PER_NAUTICAL_MILE * 24
 LARGEST_VESSEL = 300
 
 
+def require_counts(problem: str, **sizes: object) -> None:
+    wrong = [
+        f"{problem}: {name} cannot be {size!r}. Use a whole number, 1 or more."
+        for name, size in sizes.items()
+        if not isinstance(size, Integral) or int(size) < 1
+    ]
+    if wrong:
+        raise InputError(*wrong)
+
+
 def draw_instance(
     problem: str,
     seed: int,
-    loading: list[int],
-    discharging: list[int],
+    loading: tuple[int, int],
+    discharging: tuple[int, int],
     vessels: int,
     classes: int,
     horizon: int,
-) -> xr.Dataset:
-    """Ports, fleet and stocks, for regions with the numbers of ports given."""
-    if min(*loading, *discharging, vessels, classes, horizon) < 1 or not (loading and discharging):
-        raise InputError(f"{problem}: every size must be 1 or more.")
-    require_size(problem, {"port": sum(loading + discharging), "vessel": vessels, "time": horizon})
+) -> tuple[xr.Dataset, pd.DataFrame]:
+    """Ports, fleet and stocks, and the calls of a plan for them.
+
+    `loading` and `discharging` are each a number of regions, and of ports in a region.
+    """
+    require_size(
+        problem, {"port": prod(loading) + prod(discharging), "vessel": vessels, "time": horizon}
+    )
     rng = np.random.default_rng(seed)
-    region = np.repeat(np.arange(len(loading + discharging)), loading + discharging)
-    loads = region < len(loading)
+    regions, sizes = zip(loading, discharging, strict=True)
+    region = np.repeat(np.arange(sum(regions)), np.repeat(sizes, regions))
+    loads = region < regions[0]
     ports = [
         f"{role}Region_{number}_Port_{port}"
-        for role, sizes in (("Loading", loading), ("Discharge", discharging))
-        for number, size in enumerate(sizes)
-        for port in range(size)
+        for role, shape in (("Loading", loading), ("Discharge", discharging))
+        for number, port in np.ndindex(shape)
     ]
+    names = [f"Vessel_{number}" for number in range(vessels)]
     place = _draw_places(rng, region, loads, horizon)
     km = np.linalg.norm(place[:, None] - place, axis=2)
     travel = np.where(np.eye(len(ports)), 0, np.ceil(km / KM_PER_PERIOD).clip(1))
     vessel_class = np.arange(vessels) * min(classes, vessels) // vessels
     capacity = (LARGEST_VESSEL * (1 - 0.5 * vessel_class / min(classes, vessels))).round(-1)
-    moved, working, starts = _draw_schedule(rng, region, loads, travel, capacity, horizon)
-    start_port, start_time = starts.T
+    moved, working, routes = _draw_schedule(rng, loads, travel, capacity, horizon)
+    start_port, start_time = np.array([route[0] for route in routes]).T
+    calls = [
+        (name, ports[port], SOLE_PRODUCT, period, cargo)
+        for name, route, cargo in zip(names, routes, capacity, strict=True)
+        for port, period in route
+    ]
     by_port, by_vessel = ("port",), ("vessel",)
-    return make_instance(
+    instance = make_instance(
         f"{problem}-{seed}",
         problem,
-        {"port": ports, "vessel": [f"Vessel_{number}" for number in range(vessels)]},
+        {"port": ports, "vessel": names},
         horizon=horizon,
         role=(by_port, np.where(loads, "loading", "discharging")),
         region=(by_port, [f"Region_{number}" for number in region]),
@@ -71,12 +95,13 @@ def draw_instance(
         spot_discount=0.999,
         early_finish_reward=0.01,
     )
+    return instance, table(CALL_COLUMNS, calls)
 
 
 def _draw_places(
     rng: np.random.Generator, region: np.ndarray, loads: np.ndarray, horizon: int
 ) -> np.ndarray:
-    """Loading regions near the centre, and discharging ones a voyage away that suits the horizon."""
+    """Loading regions near the centre; discharging ones as far away as suits the horizon."""
     voyage = KM_PER_PERIOD * np.clip(horizon / 5, 1, 10)
     angle, reach = rng.uniform([0, 0.7], [2 * np.pi, 1.1], (region.max() + 1, 2))[region].T
     radius = voyage * reach * np.where(loads, 0.2, 1)
@@ -86,27 +111,28 @@ def _draw_places(
 
 def _draw_schedule(
     rng: np.random.Generator,
-    region: np.ndarray,
     loads: np.ndarray,
     travel: np.ndarray,
     capacity: np.ndarray,
     horizon: int,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Quantity moved and vessels working by (port, period), and each vessel's first node."""
-    moved, working = np.zeros((2, len(region), horizon))
-    share = rng.uniform(0.7, 1.3, len(region))
-    starts, sailed = [], set()
+) -> tuple[np.ndarray, np.ndarray, list[list[tuple[int, int]]]]:
+    """Quantity moved and vessels working by (port, period), and each vessel's route."""
+    moved, working = np.zeros((2, len(loads), horizon))
+    share = rng.uniform(0.7, 1.3, len(loads))
+    routes: list[list[tuple[int, int]]] = []
+    sailed = set()
 
     def neediest(loading: bool, period: int) -> int:
         nearby = moved[:, max(0, period - 8) : period + 8].sum(axis=1)
-        served = (moved.sum(axis=1) + 2 * nearby + rng.uniform(0, 50, len(region))) / share
+        served = (moved.sum(axis=1) + 2 * nearby + rng.uniform(0, 50, len(loads))) / share
         return int(np.where(loads == loading, served, np.inf).argmin())
 
     for vessel, cargo in enumerate(capacity):
         period = int(rng.integers(0, max(1, min(travel.max(), horizon // 3))))
         port = neediest(vessel % 2 == 0, period)
-        starts.append((port, period))
+        routes.append([])
         while True:
+            routes[-1].append((port, period))
             moved[port, period] += cargo
             working[port, period] += 1
             following = neediest(not loads[port], period + int(travel[port].max()))
@@ -118,7 +144,7 @@ def _draw_schedule(
                 break
             sailed.add((port, following, period))
             port, period = following, arrival
-    return moved, working, np.array(starts)
+    return moved, working, routes
 
 
 def _fit_stocks(rng: np.random.Generator, moved: np.ndarray, loads: np.ndarray) -> dict[str, Any]:

@@ -17,7 +17,8 @@ def check(instance: xr.Dataset, calls: pd.DataFrame) -> Verdict:
 
 
 def _rules(instance: xr.Dataset, fleet: list[Voyages]) -> Iterator[Violation]:
-    ports, sailed = instance.port.values, {}
+    ports = instance.port.values
+    sailed: dict[tuple[str, int, int, int], str] = {}
     for voyages in fleet:
         yield from _cargo_rules(instance, voyages)
         for leg in voyages.legs:

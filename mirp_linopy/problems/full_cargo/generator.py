@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from mirp_linopy.problems.trade_generator import draw_instance
+from mirp_linopy.problems.trade_generator import draw_instance, require_counts
 
 
 def generate(
@@ -15,6 +15,14 @@ def generate(
     horizon: int = 120,
 ) -> xr.Dataset:
     """A feasible instance with a region for each port."""
-    regions = [1] * loading_ports, [1] * discharging_ports
-    instance = draw_instance("full-cargo", seed, *regions, vessels, classes, horizon)
+    require_counts(
+        "full-cargo",
+        loading_ports=loading_ports,
+        discharging_ports=discharging_ports,
+        vessels=vessels,
+        classes=classes,
+        horizon=horizon,
+    )
+    regions = (loading_ports, 1), (discharging_ports, 1)
+    instance, _ = draw_instance("full-cargo", seed, *regions, vessels, classes, horizon)
     return instance.assign(spot_price=100.0)

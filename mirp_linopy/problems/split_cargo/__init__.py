@@ -23,7 +23,7 @@ def faults(instance: xr.Dataset) -> Iterator[Fault]:
 
 PROBLEM = Problem(
     name="split-cargo",
-    summary="One product; full vessels between regions, cargoes split within them (MIRPLib Group 1)",
+    summary="One product; full vessels between regions, split cargoes within (MIRPLib Group 1)",
     fields=trade.FIELDS
     | reads(
         "optional",

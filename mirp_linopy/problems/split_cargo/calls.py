@@ -13,9 +13,11 @@ from mirp_linopy.problems.network import OUTSIDE
 
 def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.DataFrame:
     quantity = values["quantity"].transpose("vessel", "port", "time").values
-    moved = np.abs(quantity) > 1e-8 * float(instance.capacity.max())
+    operates = values["operates"].transpose("vessel", "port", "time").values > 0.5
+    # A binary that is 0 only to a solver's tolerance lets a trickle through, which is no operation.
+    moved = np.abs(quantity) > np.where(operates, 1e-8, 1e-6) * float(instance.capacity.max())
     stops = {(v, t, p): quantity[v, p, t] for v, p, t in np.argwhere(moved)}
-    arrived = {}
+    arrived: dict[int, int] = {}
     for arc in network.used_arcs(model, values["sails"]).itertuples():
         if arc.port not in (OUTSIDE, arc.to_port):
             # A stay without an operation, and the period in which a vessel ends, must show too.

@@ -19,15 +19,14 @@ def arc_flow(model: linopy.Model, instance: xr.Dataset) -> None:
 
 def cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
     """The same plans with the cargo on the arcs, which has a far tighter relaxation."""
-    groups = np.arange(instance.sizes["vessel"])
-    add_routes_and_stock(model, instance, groups)
+    add_routes_and_stock(model, instance, np.arange(instance.sizes["vessel"]))
     carry_cargo(
         model, instance, instance.opening_cargo.values[instance.start_time < instance.horizon]
     )
 
 
 def merged_cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
-    """`cargo_flow` summed over sister vessels: smaller, and a relaxation, as sisters may swap cargo."""
+    """`cargo_flow` summed over sister vessels: a relaxation, as sisters may then swap cargo."""
     groups = trade.alike(instance, *trade.SISTER_FIELDS)
     fleet = add_routes_and_stock(model, instance, groups)
     # Sisters that start together share a source arc, which may bring as much as any of them has.
@@ -52,7 +51,7 @@ def legs(instance: xr.Dataset) -> xr.DataArray:
 
 
 def largest_quantities(instance: xr.Dataset) -> xr.DataArray:
-    """F^max of the official files: no more than the tank, with a period's rate, or a vessel holds."""
+    """F^max of the official files: no more than a tank and a period's rate, or a vessel."""
     tank = instance.max_stock.max("time") + instance.rate.max("time")
     tank = np.maximum(tank, instance.opening_stock + instance.rate.max("time"))
     return instance.max_quantity.clip(max=tank).clip(max=instance.capacity.max())
@@ -95,7 +94,7 @@ def limit_total_spot(model: linopy.Model, instance: xr.Dataset) -> None:
 
 
 def track_cargo(model: linopy.Model, instance: xr.Dataset) -> None:
-    """(1d), (1m): cargo follows the operations, and is the opening cargo until the vessel starts."""
+    """(1d), (1m): cargo follows the operations, and stays as it is until the vessel starts."""
     change = (instance.direction * model.variables["quantity"]).sum("port")
     started = instance.start_time <= instance.time
     lower = instance.opening_cargo.where(~started, 0)
@@ -123,7 +122,7 @@ def carry_cargo(
     least_opening: np.ndarray,
     most_opening: np.ndarray | None = None,
 ) -> None:
-    """Cargo is conserved at each node. It is a variable only within a region, and on source arcs."""
+    """Cargo is conserved at each node. It is a variable only within a region and on source arcs."""
     arcs, sails = model.parameters, model.variables["sails"]
     capacity = at_arcs(fleet.capacity, vessel=arcs.arc_vessel)
     leaves = leaves_region(fleet, arcs)

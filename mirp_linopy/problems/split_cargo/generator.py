@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.problems.trade_generator import LARGEST_VESSEL, draw_instance
+from mirp_linopy.problems.trade_generator import LARGEST_VESSEL, draw_instance, require_counts
 
 
 def generate(
@@ -18,8 +18,18 @@ def generate(
     horizon: int = 45,
 ) -> xr.Dataset:
     """A feasible instance. The numbers of ports are per region."""
-    regions = [loading_ports] * loading_regions, [discharging_ports] * discharging_regions
-    instance = draw_instance("split-cargo", seed, *regions, vessels, classes, horizon)
+    require_counts(
+        "split-cargo",
+        loading_regions=loading_regions,
+        loading_ports=loading_ports,
+        discharging_regions=discharging_regions,
+        discharging_ports=discharging_ports,
+        vessels=vessels,
+        classes=classes,
+        horizon=horizon,
+    )
+    regions = (loading_regions, loading_ports), (discharging_regions, discharging_ports)
+    instance, _ = draw_instance("split-cargo", seed, *regions, vessels, classes, horizon)
     rng = np.random.default_rng([seed, 1])
     ports = instance.sizes["port"]
     return instance.assign(
