@@ -189,7 +189,7 @@ def convert(
 ) -> None:
     """Write an instance or a plan in the format of `target`'s suffix.
 
-    Instances: .nc, .xlsx, .yaml, or a folder, whose `format` is "tables" (the default) or "mirplib".
+    Instances: .nc, .xlsx, .yaml, or a folder whose `format` is "tables" (default) or "mirplib".
     Plans: .nc, .csv, .xlsx, or .sol in the names of `formulation`.
     """
     from mirp_linopy.formats.plans import is_plan_file, write_plan

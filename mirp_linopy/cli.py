@@ -87,7 +87,7 @@ def _report(**options: Any) -> int:
     return DONE
 
 
-def _size(text: str) -> tuple[str, int]:
+def _size(text: str) -> tuple[str, Any]:
     name, _, value = text.partition("=")
     if not value.strip().isdecimal() or name in ("problem", "seed", "output"):
         raise InputError(f'--size "{text}" is not a size. Write it as vessels=5.')

@@ -88,6 +88,9 @@ def complete(
     `direction` is added: +1 where vessels load, -1 where they discharge, and 0 elsewhere.
     Arrays are read-only views, so a constant costs no memory however long the horizon.
     """
+    for dim, label in (("compartment", "hold"), ("call", 0)):
+        if dim not in instance.dims and any(dim in dims for dims in fields.values()):
+            instance = instance.assign_coords({dim: np.array([label], object if label else int)})
     values = {name: field_values(instance, name) for name in FIELDS}
     values |= _legs(instance, values, whole_periods)
     for name, dim in (("region", "port"), ("vessel_class", "vessel")):
@@ -138,7 +141,7 @@ def _legs(
     km_per_period = values["speed"] * KM_PER_NAUTICAL_MILE * values["period_hours"]
     sailing = distance / km_per_period
     if whole_periods:
-        sailing = np.ceil(sailing - 1e-9).clip(min=1)
+        sailing = sailing.copy(data=np.ceil(sailing.values - 1e-9).clip(min=1))
     time, cost = values["travel_time"], values["travel_cost"]
     if time.isnull().any():
         time = xr.where(time.isnull(), sailing, time)

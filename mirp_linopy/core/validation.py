@@ -1,6 +1,6 @@
 """Faults in an instance's data, found from the fields' declarations."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -14,6 +14,12 @@ from mirp_linopy.core.instance import field_values, is_given, squeeze_constant
 
 MOST_FAULTS_OF_A_KIND = 25
 LARGEST_NUMBER = 1e12
+LIMITED_BY = {
+    "opening_stock": "max_stock",
+    "min_stock": "max_stock",
+    "min_quantity": "max_quantity",
+    "opening_cargo": "capacity",
+}
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,9 @@ def faults_where(
         yield Fault(field, at, message.format(**values))
 
 
-def field_faults(instance: xr.Dataset, fields: Mapping[str, tuple[str, ...]]) -> Iterator[Fault]:
+def field_faults(
+    instance: xr.Dataset, fields: Mapping[str, tuple[str, ...]], may_omit: tuple[str, ...] = ()
+) -> Iterator[Fault]:
     """Faults of single fields, for a problem that reads `fields` over those dimensions."""
     for dim in ("vessel", "port", "product"):
         labels = instance.indexes[dim]
@@ -68,31 +76,23 @@ def field_faults(instance: xr.Dataset, fields: Mapping[str, tuple[str, ...]]) ->
             yield from _value_faults(instance, FIELDS[name])
     for name, dims in fields.items():
         values = field_values(instance, name)
-        if FIELDS[name].default is None:
+        if FIELDS[name].default is None and name not in may_omit:
             yield from faults_where(~is_given(values), name, "is missing. Fill it in.")
         if extra := set(squeeze_constant(values, keep=dims).dims) - set(dims):
             problem = instance.attrs["problem"]
             yield Fault(name, {}, f"cannot vary by {extra.pop()} in {problem}. Give it one value.")
 
 
-def relation_faults(full: xr.Dataset) -> Iterator[Fault]:
-    """Faults between the fields of a completed instance that any problem would have."""
-    first = full.isel(time=0, drop=True)
-    yield from faults_where(
-        first.opening_stock > first.max_stock,
-        "opening_stock",
-        "is {stock:g}, above the tank's {most:g}. Lower it, or raise max_stock.",
-        stock=first.opening_stock,
-        most=first.max_stock,
-    )
-    for low, high in _pairs_in(full):
-        yield from faults_where(
-            full[low] > full[high],
-            low,
-            f"is {{low:g}}, above {high} ({{high:g}}). Lower it, or raise {high}.",
-            low=full[low],
-            high=full[high],
-        )
+def relation_faults(instance: xr.Dataset, fields: Collection[str]) -> Iterator[Fault]:
+    """Each of `fields` that is above another which limits it."""
+    for low, high in LIMITED_BY.items():
+        if low not in fields or high not in fields:
+            continue
+        lows, highs = field_values(instance, low), field_values(instance, high)
+        if "time" not in FIELDS[low].dims:
+            highs = highs.isel(time=0, drop=True, missing_dims="ignore")
+        message = f"is {{low:g}}, above {high} ({{high:g}}). Lower it, or raise {high}."
+        yield from faults_where(lows > highs, low, message, low=lows, high=highs)
 
 
 def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
@@ -103,15 +103,6 @@ def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
         if name not in fields
         and not field_values(instance, name).broadcast_equals(field_values(xr.Dataset(), name))
     ]
-
-
-def _pairs_in(full: xr.Dataset) -> Iterator[tuple[str, str]]:
-    pairs = (
-        ("min_stock", "max_stock"),
-        ("min_quantity", "max_quantity"),
-        ("opening_cargo", "capacity"),
-    )
-    return (pair for pair in pairs if all(name in full for name in pair))
 
 
 def _value_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:

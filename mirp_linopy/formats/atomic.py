@@ -51,7 +51,7 @@ def _staging(target: Path) -> Iterator[Path]:
     except (OSError, shutil.Error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{target}: cannot be written ({reason}). Check the folder's permissions and free space."
+            f"{target}: cannot be written ({reason}). Check permissions and free space."
         ) from error
 
 

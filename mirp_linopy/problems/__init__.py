@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.limits import require_size
 from mirp_linopy.core.validation import Locate, field_faults, ignored_fields, relation_faults
 
 if TYPE_CHECKING:
     from mirp_linopy.problems.contract import Problem
 
-# Each is the `PROBLEM` of the package of that name, imported on first use as linopy is slow to load.
+# Each is the `PROBLEM` of the package of that name, imported on first use as linopy loads slowly.
 PROBLEMS = ("split-cargo", "full-cargo", "multiproduct", "time-windows", "fixed-routes")
 
 logger = logging.getLogger(__name__)
@@ -33,10 +34,13 @@ def validate(instance: xr.Dataset, locate: Locate | None = None) -> None:
     """Raise one error with all the faults of `instance`, each at the place that `locate` gives."""
     problem = problem_of(instance)
     require_size(instance.attrs["name"], instance.sizes)
-    faults = list(field_faults(instance, problem.fields))
-    if not faults:
-        full = problem.complete(instance)
-        faults = [*relation_faults(full), *problem.faults(full)]
+    faults = list(field_faults(instance, problem.fields, problem.may_omit))
+    sound = problem.fields.keys() - {fault.field for fault in faults}
+    labels_are_sound = all(fault.field in FIELDS for fault in faults)
+    fields_are_sound = not faults
+    faults += relation_faults(instance, sound) if labels_are_sound else ()
+    if fields_are_sound:
+        faults += problem.faults(problem.complete(instance))
     if faults:
         place = locate or (lambda fault: instance.attrs["name"])
         raise InputError(*dict.fromkeys(f"{place(fault)}: {fault}" for fault in faults))
@@ -45,7 +49,7 @@ def validate(instance: xr.Dataset, locate: Locate | None = None) -> None:
 def report_ignored(instance: xr.Dataset) -> tuple[str, ...]:
     """Warn of the fields that the instance's problem does not read, and return the warning."""
     problem = problem_of(instance)
-    if not (ignored := ignored_fields(instance, problem.fields)):
+    if not (ignored := ignored_fields(instance, [*problem.fields, *problem.kept_anyway(instance)])):
         return ()
     note = f"{problem.name} has no rule for {', '.join(ignored)}: kept, but without effect."
     logger.warning("%s: %s", instance.attrs["name"], note)

@@ -49,7 +49,9 @@ class Problem:
     fields: the fields read, each with the dimensions over which it may vary.
     formulations: the first is the default.
     generate: takes `seed` and sizes as keywords, and returns a stored instance that is feasible.
+    may_omit: required fields that this problem lets stay blank.
     faults: what is wrong with the data beyond single fields.
+    kept_anyway: the unread fields of a stored instance that all its plans satisfy.
     relaxation: builds a model whose LP optimum bounds the problem better than the default's.
     starting_plan: port calls from a quick heuristic, given the most seconds it may take, threads,
         a seed, and an event that ends it early.
@@ -63,6 +65,8 @@ class Problem:
     check: Callable[[xr.Dataset, pd.DataFrame], Verdict]
     generate: Callable[..., xr.Dataset]
     faults: Callable[[xr.Dataset], Iterable[Fault]]
+    may_omit: tuple[str, ...] = ()
+    kept_anyway: Callable[[xr.Dataset], Iterable[str]] = lambda instance: ()
     relaxation: Callable[[linopy.Model, xr.Dataset], None] | None = None
     starting_plan: Callable[[xr.Dataset, float, int, int, Event], pd.DataFrame | None] | None = None
 

@@ -76,7 +76,7 @@ def total_by(
     instance: xr.Dataset,
     **positions: xr.DataArray,
 ) -> linopy.LinearExpression:
-    """Sum `terms` over arcs into the instance's grid; arcs whose position is off it are left out."""
+    """Sum `terms` over arcs into the instance's grid, leaving out the arcs that are off it."""
     inside = np.logical_and.reduce(
         [(at.values >= 0) & (at.values < instance.sizes[dim]) for dim, at in positions.items()]
     )
@@ -84,7 +84,7 @@ def total_by(
     expression = terms.to_linexpr() if isinstance(terms, linopy.Variable) else terms
     if not inside.any():
         others = {d: expression.indexes[d] for d in expression.coord_dims if d != "arc"}
-        zeros = xr.DataArray(0.0, labels | others)
+        zeros = xr.DataArray(0.0, labels | others, [*labels, *others])
         return linopy.LinearExpression(zeros, expression.model)
     keys = {dim: ("arc", instance[dim].values[at.values[inside]]) for dim, at in positions.items()}
     chosen = expression.isel(arc=np.flatnonzero(inside)).assign_coords(keys)
@@ -112,7 +112,7 @@ def used_arcs(model: linopy.Model, flow: xr.DataArray) -> pd.DataFrame:
 
 
 def flow_on(model: linopy.Model, used: list[tuple[int, int, int, int]]) -> xr.DataArray:
-    """The flow of the `used` arcs (vessel, port, time, to_port); those that do not exist are lost."""
+    """The flow of `used` arcs (vessel, port, time, to_port); any that do not exist are lost."""
     arcs = model.parameters
     keys = ("vessel", "port", "time", "to_port")
     wanted = pd.DataFrame(used, columns=list(keys), dtype=np.int32)
@@ -141,7 +141,7 @@ def path_through(
 
 
 def positions_of(instance: xr.Dataset, calls: pd.DataFrame) -> pd.DataFrame:
-    """`calls` in order of time, with positions in place of the names of vessels, ports, products."""
+    """`calls` in order of time, with positions for the names of vessels, ports and products."""
     positions: Mapping[str, np.ndarray] = {
         dim: instance.indexes[dim].get_indexer(calls[dim]) for dim in ("vessel", "port", "product")
     }

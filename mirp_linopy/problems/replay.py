@@ -1,6 +1,6 @@
 """Pieces of the independent checkers. Nothing here is used by a formulation or by the search."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -125,9 +125,16 @@ def moved_by(instance: xr.Dataset, calls: pd.DataFrame, holder: str) -> xr.DataA
     dims = (holder, "product", "time")
     moved = np.zeros([instance.sizes[dim] for dim in dims])
     at = [instance.indexes[dim].get_indexer(calls[dim]) for dim in (holder, "product")]
-    direction = instance.direction.to_series().reindex(calls.port).to_numpy()
+    direction = _at_calls(instance, instance.direction, calls)
     np.add.at(moved, (*at, calls.period.to_numpy()), direction * calls.quantity.to_numpy())
     return xr.DataArray(moved, {dim: instance[dim] for dim in dims})
+
+
+def _at_calls(instance: xr.Dataset, by_tank: xr.DataArray, calls: pd.DataFrame) -> np.ndarray:
+    """The value of a field by port, and perhaps product, for each call."""
+    return by_tank.values[
+        tuple(instance.indexes[dim].get_indexer(calls[dim]) for dim in by_tank.dims)
+    ]
 
 
 def over_moments(opening: xr.DataArray, at_period_ends: xr.DataArray) -> xr.DataArray:
@@ -142,13 +149,16 @@ def vessel_timeline(
 ) -> list[tuple[Any, ...]]:
     """Timeline rows of one vessel, whose `cargo` is known at the end of each period."""
     name, ports = instance.vessel.values[vessel], instance.port.values
-    roles = dict(zip(ports, instance.role.values, strict=True))
-    moved = calls[calls.quantity > 0].groupby(["period", "port"]).quantity.sum()
+    work = calls[calls.quantity > 0]
+    roles = _at_calls(instance, instance.role, work)
+    moved: dict[tuple[int, str, str], float] = defaultdict(float)
+    for call, role in zip(work.itertuples(), roles, strict=True):
+        moved[call.period, call.port, role] += call.quantity
     busy = [
-        (roles[port], period, period + WORKING_SHARE, port, "", quantity)
-        for (period, port), quantity in moved.items()
+        (role, period, period + WORKING_SHARE, port, "", quantity)
+        for (period, port, role), quantity in moved.items()
     ]
-    worked = {period for period, _ in moved.index}
+    worked = set(work.period)
     tolerance = quantity_tolerance(instance)
     for leg in legs:
         load = cargo[min(leg.departure, len(cargo) - 1)]

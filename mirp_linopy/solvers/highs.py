@@ -71,7 +71,8 @@ def _run(
     deadline = time.monotonic() + seconds
     request = request | {"deadline": time.time() + seconds * (1 - MARGIN)}
     messages: SimpleQueue[Any] = SimpleQueue()
-    status, solution, bound, nodes = None, None, nan, nan
+    status: Any = None
+    solution, bound, nodes = None, nan, nan
     with log.open("ab") as output:
         # A session of its own keeps Ctrl-C for the caller, which then saves the best plan.
         worker = subprocess.Popen(
@@ -106,7 +107,7 @@ def _run(
             # A cluster's SIGTERM reaches the worker too, a moment before or after its caller.
             if waiting[-1] is None and not status and not stop.wait(0.5):
                 raise SolverError(
-                    f"HiGHS ended without an answer, perhaps for lack of memory. See its log, {log}."
+                    f"HiGHS ended without an answer, perhaps for lack of memory. See {log}."
                 )
             status = status or ("stopped" if out_of_time or stop.is_set() else None)
     finally:

@@ -71,10 +71,11 @@ def bound_by_lp(attempt: Attempt, program: Program, seconds: float) -> None:
         attempt.facts["lp_bound"] = outcome.bound
     if program.formulation.exact:
         attempt.offer_bound(outcome.bound)
+        attempt.impossible |= outcome.status == "infeasible" and not attempt.has_plan
 
 
 def offer_solution(attempt: Attempt, program: Program, solution: np.ndarray) -> None:
-    """Offer a solver's solution, mended by an LP if its tolerances were too loose for the checker."""
+    """Offer a solver's solution, mended by an LP if it is too inexact for the checker."""
     if attempt.offer(program.decode(solution)).feasible:
         return
     rounded = program.fixed(np.where(program.integer, np.rint(solution), np.nan))

@@ -21,6 +21,7 @@ from mirp_linopy.problems import report_ignored
 from mirp_linopy.solvers import diagnosis
 from mirp_linopy.solvers.attempt import Attempt, OnProgress
 from mirp_linopy.solvers.mip import bound_by_lp, solve_mip
+from mirp_linopy.solvers.proving import TIGHTEST
 from mirp_linopy.solvers.registry import require_solver
 
 SECONDS_BETWEEN_TICKS = 0.25
@@ -57,10 +58,27 @@ def _run_methods(attempt: Attempt, model_file: Path | None) -> None:
     if not attempt.impossible:
         if method == "mip":
             solve_mip(attempt, attempt.seconds_left, model_file)
-        else:
+        elif not _searched(attempt, model_file):
             _start_then_solve(attempt, model_file)
     if not attempt.has_plan:
         diagnosis.explain(attempt)
+
+
+def _searched(attempt: Attempt, model_file: Path | None) -> bool:
+    """Run the compiled search, if it can take this instance."""
+    if attempt.problem.name not in TIGHTEST:
+        return False
+    from mirp_linopy.solvers.searching import prepare_search, search  # numba loads slowly.
+
+    population = prepare_search(attempt)
+    if not isinstance(population, str):
+        search(attempt, population, model_file)
+    elif not attempt.stop.is_set():
+        if attempt.settings.method == "search":
+            raise InputError(f"{attempt.instance.attrs['name']}: {population} Use the method auto.")
+        attempt.notes.append(f"{population} The solver ({attempt.settings.solver}) works alone.")
+        return False
+    return True
 
 
 def _start_then_solve(attempt: Attempt, model_file: Path | None) -> None:
@@ -75,6 +93,7 @@ def _start_then_solve(attempt: Attempt, model_file: Path | None) -> None:
             attempt.offer(calls)
     if settings.method == "auto" and attempt.seconds_left:
         bound_by_lp(attempt, attempt.program, STARTING_SHARE * attempt.seconds_left)
+    if settings.method == "auto" and attempt.seconds_left and not attempt.impossible:
         solve_mip(attempt, attempt.seconds_left, model_file, attempt.stop_or_give_up)
 
 

@@ -19,9 +19,10 @@ FIELDS = (
 
     Field("role", TANK, "", "Whether vessels load or discharge here.", kind="text",
           choices=("loading", "discharging", "none")),
-    Field("region", PORT, "", "Ports of one region may share a cargo. Default: a region of its own.",
-          "", "text"),
-    Field("berths", ("port", "time"), "vessels", "How many vessels can work at once.", 1, "integer"),
+    Field("region", PORT, "", "Ports of one region may share a cargo. Default: a region of its "
+          "own.", "", "text"),
+    Field("berths", ("port", "time"), "vessels", "How many vessels can work at once.",
+          1, "integer"),
     Field("port_fee", VESSEL_AT_PORT, "money", "Paid on each arrival.", 0),
     Field("max_visits", PORT, "visits", "Limit on the visits to this port.", inf),
     Field("latitude", PORT, "degrees north", "With longitude, gives sea distances and the map.",
@@ -43,7 +44,8 @@ FIELDS = (
           "", "text"),
     Field("capacity", ("vessel", "product"), "units", "Most that the vessel carries."),
     Field("opening_cargo", ("vessel", "product"), "units", "On board at the start.", 0),
-    Field("start_port", VESSEL, "", "Where the vessel becomes available.", kind="port"),
+    Field("start_port", VESSEL, "",
+          "Where the vessel becomes available. In multiproduct, blank means any port.", kind="port"),
     Field("start_time", VESSEL, "periods", "When the vessel becomes available, from 0.", 0),
     Field("optional", VESSEL, "yes or no", "Whether the vessel may be left unused.", 0, "flag"),
     Field("speed", VESSEL, "knots", "With distances, gives the travel times that are left out.",
@@ -57,6 +59,7 @@ FIELDS = (
           nan),
     Field("travel_time", (*LEG, "time"), "periods",
           "Duration of the leg, by period of departure. Default: distance over speed.", nan),
-    Field("travel_cost", LEG, "money", "Cost of the leg. Default: distance times cost_per_km.", nan),
+    Field("travel_cost", LEG, "money", "Cost of the leg. Default: distance times cost_per_km.",
+          nan),
 )
 # fmt: on

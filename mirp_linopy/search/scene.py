@@ -1,0 +1,136 @@
+"""From a completed instance to the kernel's arrays."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.core.instance import squeeze_constant
+from mirp_linopy.problems import trade
+from mirp_linopy.problems.split_cargo import formulations
+from mirp_linopy.search.layout import LINK, NEVER, NODE, PORT, VESSEL, Scene
+
+PROBLEMS = ("split-cargo", "full-cargo")
+# One vessel too many at a berth counts as this share of the largest cargo.
+CROWDING_SHARE = 0.2
+
+
+def unsupported_rules(instance: xr.Dataset) -> list[str]:
+    """What the instance uses and the search cannot follow."""
+    return [
+        f"{name} that changes over time"
+        for name in ("travel_time", "min_quantity", "max_quantity")
+        if name in instance and "time" in squeeze_constant(instance[name]).dims
+    ]
+
+
+def make_scene(instance: xr.Dataset) -> Scene:
+    splits, largest = _splits(instance), float(instance.capacity.max())
+    regions = (
+        pd.factorize(instance.region.values)[0] if splits else np.arange(instance.sizes["port"])
+    )
+    by_region = np.lexsort((regions, -instance.direction.values))
+    kinds = trade.alike(instance, *(trade.SISTER_FIELDS if splits else ["vessel_class"]))
+    by_kind = np.argsort(kinds, kind="stable")
+    ports, vessels = _ports(instance), _vessels(instance)
+    real = slice(len(regions))
+    ports["region_from"][real], ports["region_to"][real] = _ranges(regions, by_region)
+    vessels["sisters_from"], vessels["sisters_to"] = _ranges(kinds, by_kind)
+    vessels["kind"] = kinds
+    return Scene(
+        ports,
+        vessels,
+        _links(instance.isel(vessel=np.unique(kinds, return_index=True)[1])),
+        by_region,
+        by_kind,
+        port_count=len(regions),
+        loading_ports=int((instance.direction > 0).sum()),
+        horizon=instance.sizes["time"],
+        splits=splits,
+        attempt_cost=float(instance.get("attempt_cost", 0)),
+        finish_reward=float(instance.early_finish_reward),
+        grain=float(10 ** np.floor(np.log10(largest / 100))),
+        tolerance=1e-10 * largest,
+        negligible=1e-7 * largest,
+        crowding_excess=CROWDING_SHARE * largest,
+    )
+
+
+def make_nodes(instance: xr.Dataset) -> np.ndarray:
+    loads = instance.direction > 0
+    columns = {
+        "rate": instance.rate,
+        "low": instance.min_stock.where(loads, -instance.max_stock),
+        "high": instance.max_stock.where(loads, -instance.min_stock),
+        "spot_limit": instance.get("spot_limit", xr.DataArray(NEVER)),
+        "spot_price": trade.spot_prices(instance),
+        "revenue": instance.get("price", 0) * ~loads,
+        "berths": instance.berths.clip(max=instance.sizes["vessel"]),
+    }
+    nodes = np.zeros((instance.sizes["port"], instance.sizes["time"]), NODE)
+    for name, values in columns.items():
+        nodes[name] = (
+            values.broadcast_like(instance.rate).transpose("port", "time").clip(-NEVER, NEVER)
+        )
+    return nodes
+
+
+def _splits(instance: xr.Dataset) -> bool:
+    return instance.attrs["problem"] == "split-cargo"
+
+
+def _ranges(groups: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each item's group begins and ends in `order`, which keeps groups together."""
+    first = np.unique(groups[order], return_index=True)[1][groups]
+    return first, first + np.bincount(groups)[groups]
+
+
+def _ports(instance: xr.Dataset) -> np.ndarray:
+    count = instance.sizes["port"]
+    ports = np.zeros(2 * count + 1, PORT)
+    real = ports[:count]
+    real["direction"] = instance.direction
+    real["opening"] = instance.direction * instance.opening_stock
+    real["most"] = real["spot_total_limit"] = NEVER
+    if _splits(instance):
+        # A call that moves nothing would take a berth here, yet none in the checker.
+        real["least"] = instance.min_quantity.isel(time=0).clip(
+            1e-4 * float(instance.capacity.min())
+        )
+        real["most"] = formulations.largest_quantities(instance).isel(time=0)
+        real["spot_total_limit"] = instance.spot_total_limit.clip(max=NEVER)
+    return ports
+
+
+def _vessels(instance: xr.Dataset) -> np.ndarray:
+    start, capacity = trade.start_ports(instance), instance.capacity.values
+    direction, cargo = instance.direction.values[start], instance.opening_cargo.values
+    due = np.where(direction > 0, capacity - cargo, cargo)
+    periods_left = instance.sizes["time"] - 1 - instance.start_time.values
+    fee = instance.port_fee.values[np.arange(len(start)), start]
+    idle_cost = np.where(due > 0, NEVER, fee - float(instance.early_finish_reward) * periods_left)
+    vessels = np.zeros(len(start), VESSEL)
+    vessels["capacity"] = capacity
+    vessels["first_direction"] = np.where(due > 0, direction, -direction)
+    vessels["first_due"] = np.where(due > 0, due, capacity)
+    vessels["idle_cost"] = np.where(
+        (periods_left < 0) | instance.get("optional", False), 0, idle_cost
+    )
+    return vessels
+
+
+def _links(fleet: xr.Dataset) -> np.ndarray:
+    """For one vessel of each kind. Links to the end marker are free, and take no time."""
+    count, splits = fleet.sizes["port"], _splits(fleet)
+    dims = ("vessel", "port", "to_port")
+    legs = formulations.legs(fleet) if splits else trade.ocean_legs(fleet)
+    cost = trade.leg_costs(fleet).where(legs, NEVER).transpose(*dims).values
+    periods = fleet.travel_time.isel(time=0).where(legs, 1).transpose(*dims).values
+    periods = periods.clip(max=fleet.sizes["time"])
+    fee, staying = fleet.port_fee.values[:, :, None], np.eye(count, dtype=bool)
+    links = np.zeros((fleet.sizes["vessel"], 2 * count + 1, 2 * count + 1), LINK)
+    between, starting = links[:, :count, :count], links[:, count:-1, :count]
+    between["cost"] = np.where(staying & splits, 0, cost)
+    between["periods"] = periods
+    starting["cost"] = fee + np.where(staying, 0, cost if splits else NEVER)
+    starting["periods"] = np.where(staying, 0, periods)
+    return links

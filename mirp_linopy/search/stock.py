@@ -1,0 +1,75 @@
+"""Replay a port's level from the first changed period until it rejoins its old path.
+
+Spot trade is limited per period, so a need may have to be met ahead of time. Two levels bracket all
+that trade can reach: `lazy` and `eager`. What even they cannot keep within limits is `excess`.
+"""
+
+from mirp_linopy.search.compiling import inlined
+from mirp_linopy.search.layout import NEVER, Board, Scene
+
+
+@inlined
+def tank_excess(scene: Scene, board: Board, port: int) -> float:
+    tank = board.tanks[port]
+    return tank.excess + max(tank.spot - scene.ports[port].spot_total_limit, 0.0)
+
+
+@inlined
+def replay(
+    scene: Scene, board: Board, port: int, weight: float, allowance: float, keep: bool
+) -> float:
+    """The change in spot cost plus weighted excess; NEVER once that must pass `allowance`."""
+    tank, nodes = board.tanks[port], board.nodes[port]
+    lazy = eager = scene.ports[port].opening
+    if tank.first > 0:
+        lazy, eager = nodes[tank.first - 1].lazy, nodes[tank.first - 1].eager
+    more_spot = more_cost = more_excess = 0.0
+    last = tank.last
+    for period in range(tank.first, scene.horizon):
+        node = nodes[period]
+        change = node.rate - node.moved
+        lazy += change
+        eager = max(eager + change - node.spot_limit, node.low)
+        beyond_trade = max(eager - node.high, 0.0)
+        spot = max(lazy - node.high, 0.0) - beyond_trade
+        excess = beyond_trade + max(node.low - lazy, 0.0)
+        lazy, eager = min(max(lazy, node.low), node.high), min(eager, node.high)
+        more_spot += spot - node.spot
+        more_cost += (spot - node.spot) * node.spot_price
+        more_excess += excess - node.excess
+        apart = max(abs(lazy - node.lazy), abs(eager - node.eager))
+        if keep:
+            node.lazy, node.eager, node.spot, node.excess = lazy, eager, spot, excess
+        if period >= last:
+            if apart <= scene.tolerance:
+                break
+            # Later periods can win back little more than the two paths are apart.
+            if not keep and more_cost + weight * (more_excess - apart) > allowance:
+                return NEVER
+    limit = scene.ports[port].spot_total_limit
+    over_total = max(tank.spot + more_spot - limit, 0.0) - max(tank.spot - limit, 0.0)
+    if keep:
+        tank.spot += more_spot
+        tank.spot_cost += more_cost
+        tank.excess += more_excess
+    return more_cost + weight * (more_excess + over_total)
+
+
+@inlined
+def headroom(scene: Scene, board: Board, port: int, period: int) -> float:
+    """How much more a call could move, looking a few weeks ahead."""
+    room = NEVER
+    for later in range(period, min(period + 40, scene.horizon)):
+        node = board.nodes[port, later]
+        room = min(room, node.lazy - node.low)
+    return room
+
+
+@inlined
+def first_opening(scene: Scene, board: Board, port: int, period: int, quantity: float) -> int:
+    """The first period from `period` with a free berth and room for `quantity`; else `period`."""
+    for later in range(max(period, 0), min(period + 20, scene.horizon)):
+        node = board.nodes[port, later]
+        if node.working < node.berths and node.lazy - node.low >= quantity:
+            return later
+    return period

@@ -1,0 +1,66 @@
+"""The search's settings, all in the instance's own units, so that its scale does not matter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mirp_linopy.search import annealing as moves
+from mirp_linopy.search.layout import NEVER, Scene
+
+# How often each move is drawn.
+SPLIT_CARGO_MENU = {
+    moves.REPLACE: 10,
+    moves.EXCHANGE: 12,
+    moves.SHIFT: 20,
+    moves.SWAP_PERIODS: 4,
+    moves.CHANGE: 6,
+    moves.SWAP_PORTS: 4,
+    moves.SPLIT: 7,
+    moves.PASS: 18,
+    moves.CROSS: 8,
+    moves.MERGE: 7,
+    moves.REORDER: 3,
+}
+FULL_CARGO_MENU = {moves.REPLACE: 20, moves.EXCHANGE: 45, moves.SHIFT: 27, moves.SWAP_PERIODS: 8}
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Temperature and the weight on excess go from their first to their last value geometrically."""
+
+    menu: np.ndarray
+    temperatures: tuple[float, float]
+    weights: tuple[float, float]
+    strict_weight: float  # Members are compared under this.
+    calls: int  # About how many a good plan has.
+
+    @property
+    def chain_moves(self) -> int:
+        """The moves beyond which one member gains less than a second member would."""
+        return self.calls * int(np.clip(4_000 * self.calls, 20_000, 300_000))
+
+    def at(self, progress: float) -> tuple[float, float]:
+        temperature, weight = (
+            a * (b / a) ** progress for a, b in (self.temperatures, self.weights)
+        )
+        return temperature, weight
+
+
+def tune(scene: Scene, nodes: np.ndarray) -> Tuning:
+    cargo = scene.vessels["capacity"].mean()
+    loads = scene.ports["direction"][: scene.port_count] > 0
+    costs = scene.links["cost"][:, : scene.port_count, : scene.port_count][:, loads][:, :, ~loads]
+    voyage = 2 * costs[costs < NEVER].mean() if (costs < NEVER).any() else 0.0
+    spot_prices = nodes["spot_price"][nodes["spot_limit"] > 0]
+    # What one unit is worth, at most: to sell it, to do without it, or to carry it.
+    worth = max(nodes["revenue"].max(), spot_prices.max(initial=0), voyage / cargo) or 1 / cargo
+    voyage = voyage or worth * cargo
+    visits = nodes["rate"].sum() / cargo + len(scene.vessels)
+    menu = SPLIT_CARGO_MENU if scene.splits else FULL_CARGO_MENU
+    return Tuning(
+        np.repeat(list(menu), list(menu.values())),
+        temperatures=(0.12 * worth * cargo, 0.004 * voyage if scene.splits else 0.01 * voyage),
+        weights=(worth, 3 * worth) if scene.splits else (0.5 * worth, 1.5 * worth),
+        strict_weight=6 * worth,
+        calls=int(visits * (1.5 if scene.splits else 1)) + 1,
+    )

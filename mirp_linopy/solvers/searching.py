@@ -1,0 +1,117 @@
+"""The search, with HiGHS beside it to bound, prove and polish its plan."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from math import inf
+from pathlib import Path
+from threading import Thread
+from typing import TypeVar
+
+from mirp_linopy.search.layout import NEVER
+from mirp_linopy.search.population import Population
+from mirp_linopy.search.routes import starting_routes, to_calls
+from mirp_linopy.search.scene import make_nodes, make_scene, unsupported_rules
+from mirp_linopy.search.schedule import Schedule
+from mirp_linopy.solvers.attempt import Attempt, Condition
+from mirp_linopy.solvers.mip import solve_mip
+from mirp_linopy.solvers.proving import Prover
+
+Result = TypeVar("Result")
+
+# Another solver is given this share of the time, after the search.
+OTHER_SOLVER_SHARE = 0.5
+# The checker may take one part in this many of the search's time.
+CHECKING_RATIO = 40
+
+logger = logging.getLogger(__name__)
+
+
+def prepare_search(attempt: Attempt) -> Population | str:
+    """The population to search with, or the reason why the search cannot take this instance."""
+    if rules := unsupported_rules(attempt.full):
+        return f"The search has no rule for {' or '.join(rules)}."
+    scene = make_scene(attempt.full)
+    start = starting_routes(attempt.full, scene, attempt.calls if attempt.has_plan else None)
+    if start is None:
+        return "The search finds no way for a vessel to complete its first visit."
+    create = partial(Population, scene, make_nodes(attempt.full), start, attempt.settings.seed)
+    population = _as_start_up(attempt, create)
+    if population and attempt.has_plan:
+        population.adopt(start)
+    return population or "The solve was stopped before the search began."
+
+
+def search(attempt: Attempt, population: Population, model_file: Path | None) -> None:
+    settings, prover = attempt.settings, Prover(attempt)
+    is_auto = settings.method == "auto"
+    hands_over = is_auto and settings.solver != "highs"
+    share = 1 - OTHER_SOLVER_SHARE * hands_over
+    ends = share * settings.time_limit
+    # On a large instance the search itself comes nearer to a plan than an elastic model would.
+    patience = attempt.stop_or_give_up if is_auto and prover.is_small else attempt.stop
+    stop = Condition(lambda: patience.is_set() or attempt.impossible or attempt.seconds > ends)
+    with ThreadPoolExecutor(settings.threads) as pool:
+        schedule = Schedule(population, pool, settings.threads, stop, settings.iterations)
+        _follow(attempt, population, schedule.first_plan(ends - attempt.seconds))
+        # The bound borrows one of the search's threads. A fixed budget must not race with it.
+        beside = pool.submit(prover.bound) if is_auto and not settings.iterations else None
+        if beside and settings.threads == 1:
+            beside.result()
+        seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
+        _follow(attempt, population, schedule.improve(seconds))
+        if beside:
+            beside.result()
+    attempt.facts["moves"] = population.moves
+    if not attempt.has_plan:
+        attempt.offer(to_calls(attempt.full, population.nearest.routes))
+    if not is_auto or attempt.impossible:
+        return
+    prover.polish()
+    if settings.iterations:
+        prover.bound()
+    if hands_over and attempt.seconds_left:
+        solve_mip(attempt, attempt.seconds_left, model_file, patience)
+    elif not settings.iterations:
+        prover.prove(attempt.seconds_left, settings.threads)
+
+
+def _follow(attempt: Attempt, population: Population, stages: Iterator[None]) -> None:
+    """Run the stages, and offer the best plan to the checker now and then, and at the end."""
+    offered, due = inf, 0.0
+
+    def offer() -> None:
+        nonlocal offered, due
+        if population.best.cost < min(offered, NEVER):
+            offered, began = population.best.cost, attempt.seconds
+            attempt.offer(to_calls(attempt.full, population.best.routes))
+            due = began + CHECKING_RATIO * (attempt.seconds - began)
+
+    for _ in stages:
+        if attempt.seconds > due:
+            offer()
+    offer()
+
+
+def _as_start_up(attempt: Attempt, compiling: Callable[[], Result]) -> Result | None:
+    """Run `compiling` off the clock, on a thread of its own so that Ctrl-C need not wait for it."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(compiling())
+        except Exception as error:
+            future.set_exception(error)
+
+    thread, used, began = Thread(target=run, daemon=True), attempt.seconds, time.monotonic()
+    thread.start()
+    announced = False
+    while thread.is_alive() and not attempt.stop.is_set():
+        thread.join(0.1)
+        attempt.began = time.monotonic() - used
+        if not announced and time.monotonic() - began > 5:
+            logger.warning("compiling the search, once for this installation; the clock waits.")
+            announced = True
+    return future.result() if future.done() else None
