@@ -8,7 +8,8 @@ import xarray as xr
 from mirp_linopy.core.plan import table
 from mirp_linopy.problems import network
 from mirp_linopy.problems.contract import Values
-from mirp_linopy.problems.multiproduct.formulation import OPERATION, sisters
+from mirp_linopy.problems.multiproduct.cuts import sisters
+from mirp_linopy.problems.multiproduct.limits import OPERATION
 from mirp_linopy.problems.network import OUTSIDE
 from mirp_linopy.problems.trade import CALL_COLUMNS, start_ports
 
@@ -35,7 +36,9 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
 
 
 def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:
-    calls = _on_first_sisters(instance, network.positions_of(instance, calls))
+    """The model lacks idle ends of a route and most orders of sisters, so `calls` lose those."""
+    calls = _without_idle_ends(instance, network.positions_of(instance, calls))
+    calls = _on_first_sisters(instance, calls)
     quantity = xr.zeros_like(model.variables["quantity"].labels, float).transpose(*OPERATION)
     np.add.at(
         quantity.values, (calls.vessel, calls.port, calls["product"], calls.period), calls.quantity
@@ -45,8 +48,9 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
     for vessel, port in enumerate(start_ports(instance)):
         own = calls[calls.vessel == vessel]
         nodes = list(zip(own.port, own.period, strict=True))
-        if port != OUTSIDE and hired.values[vessel]:
-            nodes.insert(0, (port, int(instance.start_time.values[vessel])))
+        since = int(instance.start_time.values[vessel])
+        if port != OUTSIDE and hired.values[vessel] and since < instance.sizes["time"]:
+            nodes.insert(0, (port, since))
         if nodes:
             first_port, enters[vessel] = nodes[0]
             used += [
@@ -56,13 +60,31 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
     # The source arcs into one port differ only in their arrival.
     arcs = model.parameters
     in_time = (arcs.arc_port != OUTSIDE) | (arcs.arc_arrival == enters[arcs.arc_vessel.values])
+    present = xr.zeros_like(model.variables["present"].labels, float)
+    for vessel, port, period, _ in used:
+        if port != OUTSIDE:
+            present.values[vessel, port, period] = 1
     return {
         "hired": hired * 1.0,
+        "present": present,
         "sails": network.flow_on(model, used) * in_time,
         "berthed": (quantity > 0).any("product") * 1.0,
         "operates": (quantity > 0) * 1.0,
         "quantity": quantity,
     }
+
+
+def _without_idle_ends(instance: xr.Dataset, calls: pd.DataFrame) -> pd.DataFrame:
+    """Each vessel's calls from its start or its first loading port to its last discharging port."""
+    direction = instance.direction.values[calls.port]
+    may_begin = (direction > 0).any(axis=1) | (instance.start_port.values[calls.vessel] != "")
+    first = calls.period.where(may_begin).groupby(calls.vessel.values).transform("min")
+    last = (
+        calls.period.where((direction < 0).any(axis=1))
+        .groupby(calls.vessel.values)
+        .transform("max")
+    )
+    return calls[calls.period.between(first, last) | (calls.quantity != 0)]
 
 
 def _on_first_sisters(instance: xr.Dataset, calls: pd.DataFrame) -> pd.DataFrame:

@@ -1,32 +1,38 @@
 """The model of multiproduct. Equation numbers are those of Maulana, Hanum and Bakhtiar (2019).
 
 The paper keeps one cargo level for each vessel and period, and ties it to the arcs by big-M rows.
-Here the cargo travels on the arcs: the plans are the same, and the relaxation is far tighter.
+Here the cargo travels on the arcs: the optima are the same, and the relaxation is far tighter.
 """
 
 import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
+from linopy import LinearExpression
 
 from mirp_linopy.problems import network
 from mirp_linopy.problems.balances import add_level
+from mirp_linopy.problems.multiproduct import cuts
+from mirp_linopy.problems.multiproduct.limits import largest_quantities, loadable_and_dischargeable
 from mirp_linopy.problems.network import OUTSIDE, at_arcs
-from mirp_linopy.problems.trade import alike, at_destination, is_sailing
+from mirp_linopy.problems.trade import at_destination, is_sailing
 
-OPERATION = ("vessel", "port", "product", "time")
+NODE = ("vessel", "port", "time")
 
 
 def arc_flow(model: linopy.Model, instance: xr.Dataset) -> None:
     """(1)-(26)."""
-    present = add_routes(model, instance)
-    hire_sisters_in_order(model, instance)
-    add_operations(model, instance, present)
-    limit_visits(model, instance)
-    add_stock(model, instance)
-    overage_cost = carry_cargo(model, instance)
-    require_fewest_arrivals(model, instance)
-    quantity = model.variables["quantity"].to_linexpr().fillna(0)
+    most = largest_quantities(instance)
+    add_routes(model, instance)
+    operates, quantity = add_operations(model, instance, most)
+    limit_visits(model, instance, operates)
+    add_stock(model, instance, quantity)
+    cargo, overage_cost = add_cargo(model, instance, most)
+    balance_cargo(model, instance, cargo, quantity)
+    limit_drafts(model, instance, cargo, operates)
+    cuts.hire_sisters_in_order(model, instance)
+    cuts.require_fewest_arrivals(model, instance)
+    cuts.require_fewest_vessels(model, instance, most)
     netback = (instance.price * (instance.direction < 0) * quantity).sum()
     model.add_objective(voyage_cost(model, instance) + overage_cost - netback)  # (1)
 
@@ -36,77 +42,59 @@ def legs(instance: xr.Dataset) -> xr.DataArray:
     return instance.allowed & at_destination(instance.allowed) & (instance.port != instance.to_port)
 
 
-def sisters(instance: xr.Dataset) -> np.ndarray:
-    """A number for each vessel, shared by those that no rule or cost tells apart."""
-    own = [str(name) for name, values in instance.items() if "vessel" in values.dims]
-    return alike(instance, *(name for name in own if name != "vessel_class"))
+def useful_arcs(instance: xr.Dataset) -> xr.Dataset:
+    """No arc earns money, so a path may as well begin where it loads and end where it discharges.
 
-
-def add_routes(model: linopy.Model, instance: xr.Dataset) -> linopy.LinearExpression:
-    """(2)-(4): a hired vessel takes one path. Returns its presence by (vessel, port, time)."""
-    anywhere = instance.start_port == ""
+    A vessel with a start port begins there, and may end there at once.
+    """
+    loads, discharges = ((instance.direction == sign).any("product") for sign in (1, -1))
     at_start = (instance.start_port == instance.port) & (instance.start_time == instance.time)
-    may_enter = at_start | (anywhere & instance.allowed & (instance.start_time <= instance.time))
-    enters = may_enter.transpose("vessel", "port", "time").values
+    free = (instance.start_port == "") & instance.allowed & (instance.start_time <= instance.time)
+    enters = (at_start | (free & loads)).transpose(*NODE).values
     first = np.where(enters.any(axis=2), enters.argmax(axis=2), instance.sizes["time"])
     joined = legs(instance)
     earliest = network.earliest_arrivals(instance, joined, first)
-    model.parameters = arcs = network.make_arcs(instance, joined, earliest, np.argwhere(enters))
+    arcs = network.make_arcs(instance, joined, earliest, np.argwhere(enters))
+    tail = {"vessel": arcs.arc_vessel, "port": arcs.arc_port, "time": arcs.arc_time}
+    kept = np.flatnonzero(at_arcs(at_start | discharges, **tail) | (arcs.arc_to_port != OUTSIDE))
+    return arcs.isel(arc=kept).assign_coords(arc=pd.RangeIndex(len(kept)))
 
-    sails = model.add_variables(coords=[arcs.indexes["arc"]], binary=True, name="sails")
+
+def add_routes(model: linopy.Model, instance: xr.Dataset) -> None:
+    """(2)-(4): a hired vessel takes one path."""
+    model.parameters = arcs = useful_arcs(instance)
     hired = model.add_variables(~instance.optional * 1.0, 1, integer=True, name="hired")
-    present = network.entering(sails, instance, arcs)
-    model.add_constraints(
-        network.leaving(sails, instance, arcs) - present == 0, name="flow_balance"
-    )
+    # Whole nodes leave only whole arcs, and there are far fewer nodes to branch on.
+    nodes = [instance.indexes[dim] for dim in NODE]
+    present = model.add_variables(0, 1, nodes, integer=True, name="present")
+    sails = model.add_variables(0, 1, [arcs.indexes["arc"]], name="sails")
+    model.add_constraints(network.entering(sails, instance, arcs) - present == 0, name="arrival")
+    model.add_constraints(network.leaving(sails, instance, arcs) - present == 0, name="departure")
     sources = arcs.arc_vessel.where(arcs.arc_port == OUTSIDE, OUTSIDE)
     starts = network.total_by(sails, instance, vessel=sources)
     # A vessel that is paid for in any case need not appear, unless it is already in a port.
-    must_start = instance.optional | at_start.any(["port", "time"])
+    in_port = (instance.start_port != "") & (instance.start_time < instance.horizon)
+    must_start = instance.optional | in_port
     model.add_constraints(starts - hired == 0, name="one_path", mask=must_start)
     model.add_constraints(starts - hired <= 0, name="at_most_one_path", mask=~must_start)
-    return present
-
-
-def hire_sisters_in_order(model: linopy.Model, instance: xr.Dataset) -> None:
-    """Of two optional sisters, the later is hired only with the earlier."""
-    positions = pd.Series(range(instance.sizes["vessel"]))
-    earlier = positions.groupby(sisters(instance)).shift(fill_value=OUTSIDE).to_numpy()
-    follows = instance.optional & (earlier != OUTSIDE)
-    if follows.any():
-        hired = model.variables["hired"].to_linexpr()
-        before = hired.isel(vessel=earlier).assign_coords(vessel=instance.indexes["vessel"])
-        model.add_constraints(hired - before <= 0, name="sisters_in_order", mask=follows)
-
-
-def largest_quantities(instance: xr.Dataset) -> xr.DataArray:
-    """The most that one operation moves, given the port's limit, the hold, the draft and the tank."""
-    loads = instance.direction > 0
-    fullest, emptiest = (
-        limit.shift(time=1).fillna(instance.opening_stock)
-        for limit in (instance.max_stock, instance.min_stock)
-    )
-    tank = instance.rate + (fullest - instance.min_stock).where(
-        loads, instance.max_stock - emptiest
-    )
-    draft = instance.max_cargo_out.where(loads, instance.max_cargo_in)
-    most = draft.clip(max=instance.capacity).clip(max=instance.max_quantity).clip(max=tank)
-    possible = (instance.direction != 0) & instance.allowed & (most >= instance.min_quantity)
-    return most.where(possible, 0).transpose(*OPERATION)
 
 
 def add_operations(
-    model: linopy.Model, instance: xr.Dataset, present: linopy.LinearExpression
-) -> None:
-    """(8)-(13), (25), (26): a vessel at a berth moves each product within the port's limits."""
-    most = largest_quantities(instance)
+    model: linopy.Model, instance: xr.Dataset, most: xr.DataArray
+) -> tuple[LinearExpression, LinearExpression]:
+    """(8)-(13), (25), (26): a vessel at a berth moves each product within the port's limits.
+
+    Returns `operates` and `quantity`, with 0 where no operation is possible.
+    """
     possible = most > 0
-    nodes = possible.any("product") * 1.0
-    berthed = model.add_variables(0, nodes, integer=True, name="berthed")
-    model.add_variables(0, xr.ones_like(most), integer=True, mask=possible, name="operates")
-    model.add_variables(0, most, mask=possible, name="quantity")
-    operates, quantity = _operations(model)
-    model.add_constraints(berthed - present <= 0, name="presence")
+    berthed = model.add_variables(0, possible.any("product") * 1.0, integer=True, name="berthed")
+    operates, quantity = (
+        model.add_variables(0, upper, mask=possible, integer=whole, name=name)
+        .to_linexpr()
+        .fillna(0)
+        for name, upper, whole in (("operates", possible * 1.0, True), ("quantity", most, False))
+    )
+    model.add_constraints(berthed - model.variables["present"] <= 0, name="presence")
     model.add_constraints(berthed.sum("vessel") <= instance.berths, name="berth_limit")
     model.add_constraints(operates - berthed <= 0, name="at_berth", mask=possible)
     model.add_constraints(quantity - most * operates <= 0, name="most_quantity", mask=possible)
@@ -115,59 +103,74 @@ def add_operations(
         name="least_quantity",
         mask=possible & (instance.min_quantity > 0),
     )
+    return operates, quantity
 
 
-def limit_visits(model: linopy.Model, instance: xr.Dataset) -> None:
+def limit_visits(model: linopy.Model, instance: xr.Dataset, operates: LinearExpression) -> None:
     """(14), (15) for each vessel and product, and the port's limit for the whole fleet."""
-    operates, _ = _operations(model)
     counts = {
         "operation_limit": (operates.sum("time"), instance.max_operations),
         "visit_limit": (model.variables["berthed"].sum(["vessel", "time"]), instance.max_visits),
     }
     for name, (count, most) in counts.items():
         if (limited := np.isfinite(most)).any():
-            model.add_constraints(
-                count <= np.floor(most.where(limited, 0)), name=name, mask=limited
-            )
+            whole = np.floor(most.where(limited, 0))
+            model.add_constraints(count <= whole, name=name, mask=limited)
 
 
-def add_stock(model: linopy.Model, instance: xr.Dataset) -> None:
+def add_stock(model: linopy.Model, instance: xr.Dataset, quantity: LinearExpression) -> None:
     """(5), (6), (21), (22): stock follows the rate and the vessels, within its limits."""
-    _, quantity = _operations(model)
     change = (-quantity.sum("vessel") + instance.rate) * instance.direction
     add_level(
         model, "stock", instance.opening_stock, instance.min_stock, instance.max_stock, change
     )
 
 
-def carry_cargo(model: linopy.Model, instance: xr.Dataset) -> linopy.LinearExpression:
-    """(7), (20), (23), (24): cargo is the part cargo plus overage on each arc. Returns its cost.
-
-    Arcs from the source and to the sink carry nothing, so a vessel starts and ends empty.
-    """
+def add_cargo(
+    model: linopy.Model, instance: xr.Dataset, most: xr.DataArray
+) -> tuple[LinearExpression, LinearExpression]:
+    """(20), (23), (24): the cargo on each arc, as part cargo plus overage, and the overage's cost."""
     arcs, sails = model.parameters, model.variables["sails"]
-    vessel, port, to_port = arcs.arc_vessel, arcs.arc_port, arcs.arc_to_port
     rates = instance.worldscale * instance.overage_rate * instance.flat_rate.fillna(0)
-    rate = at_arcs(rates, vessel=vessel, port=port, to_port=to_port).where(is_sailing(arcs), 0)
-    capacity = at_arcs(instance.capacity, vessel=vessel)
-    hold = capacity * ((port != OUTSIDE) & (to_port != OUTSIDE))
-    covered = hold.clip(max=at_arcs(instance.part_cargo, vessel=vessel)).where(rate > 0, hold)
+    leg = {"vessel": arcs.arc_vessel, "port": arcs.arc_port, "to_port": arcs.arc_to_port}
+    rate = at_arcs(rates, **leg).where(is_sailing(arcs), 0)
+    hold = largest_cargoes(instance, arcs, most)
+    covered = hold.clip(max=at_arcs(instance.part_cargo, **leg)).where(rate > 0, hold)
     parts = []
-    for name, most in (("carried", covered), ("overage", hold - covered)):
-        part = model.add_variables(0, most, mask=most > 0, name=name).to_linexpr().fillna(0)
-        model.add_constraints(part - most * sails <= 0, name=f"{name}_limit", mask=most > 0)
+    for name, upper in (("carried", covered), ("overage", hold - covered)):
+        part = model.add_variables(0, upper, mask=upper > 0, name=name).to_linexpr().fillna(0)
+        model.add_constraints(part - upper * sails <= 0, name=f"{name}_limit", mask=upper > 0)
         parts.append(part)
-    cargo = parts[0] + parts[1]
-    before, after = network.entering(cargo, instance, arcs), network.leaving(cargo, instance, arcs)
-    _, quantity = _operations(model)
-    model.add_constraints(after - before - instance.direction * quantity == 0, name="cargo_balance")
-    limit_drafts(model, instance, capacity * sails - cargo)
-    return (rate * parts[1]).sum()
+    carried, overage = parts
+    return carried + overage, (rate * overage).sum()
 
 
-def limit_drafts(model: linopy.Model, instance: xr.Dataset, space: linopy.LinearExpression) -> None:
-    """(16)-(19): around an operation, the `space` in the hold is at least what the draft forbids."""
-    operates, _ = _operations(model)
+def largest_cargoes(instance: xr.Dataset, arcs: xr.Dataset, most: xr.DataArray) -> xr.DataArray:
+    """What fits, can be loaded before an arc and discharged after it. A path starts and ends empty."""
+    earlier, later = loadable_and_dischargeable(instance, most)
+    loaded = (earlier + most * (instance.direction > 0)).clip(max=instance.capacity)
+    discharged = later + most * (instance.direction < 0)
+    inner = (arcs.arc_port != OUTSIDE) & (arcs.arc_to_port != OUTSIDE)
+    vessel, arrival = arcs.arc_vessel, arcs.arc_arrival * inner
+    behind = at_arcs(loaded, vessel=vessel, port=arcs.arc_port, time=arcs.arc_time)
+    ahead = at_arcs(discharged, vessel=vessel, port=arcs.arc_to_port, time=arrival)
+    return behind.clip(max=ahead) * inner
+
+
+def balance_cargo(
+    model: linopy.Model, instance: xr.Dataset, cargo: LinearExpression, quantity: LinearExpression
+) -> None:
+    """(7) A vessel leaves a node with what it brought, plus what it loads, less what it discharges."""
+    arcs = model.parameters
+    gained = network.leaving(cargo, instance, arcs) - network.entering(cargo, instance, arcs)
+    model.add_constraints(gained - instance.direction * quantity == 0, name="cargo_balance")
+
+
+def limit_drafts(
+    model: linopy.Model, instance: xr.Dataset, cargo: LinearExpression, operates: LinearExpression
+) -> None:
+    """(16)-(19): cargo <= capacity * present - (capacity - draft limit) * operates."""
+    hold = instance.capacity * model.variables["present"]
     sides = (
         ("draft_in", instance.max_cargo_in, network.entering),
         ("draft_out", instance.max_cargo_out, network.leaving),
@@ -176,34 +179,13 @@ def limit_drafts(model: linopy.Model, instance: xr.Dataset, space: linopy.Linear
         forbidden = (instance.capacity - limit).clip(min=0)
         binds = (forbidden > 0) & (model.variables["operates"].labels >= 0)
         if binds.any():
-            at_node = total(space, instance, model.parameters)
-            model.add_constraints(at_node - forbidden * operates >= 0, name=name, mask=binds)
+            on_board = total(cargo, instance, model.parameters)
+            model.add_constraints(
+                on_board + forbidden * operates - hold <= 0, name=name, mask=binds
+            )
 
 
-def due_and_room(instance: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
-    """The least and the most that vessels move at each tank, in all, by the end of each period."""
-    untouched = instance.opening_stock + instance.direction * instance.rate.cumsum("time")
-    to_full, to_empty = (
-        instance.direction * (untouched - limit)
-        for limit in (instance.max_stock, instance.min_stock)
-    )
-    loads = instance.direction > 0
-    return to_full.where(loads, to_empty), to_empty.where(loads, to_full)
-
-
-def require_fewest_arrivals(model: linopy.Model, instance: xr.Dataset) -> None:
-    """Valid inequalities: a stay moves at most one hold, so what is due needs so many arrivals."""
-    arcs = model.parameters
-    due, _ = due_and_room(instance)
-    hold = (instance.capacity * instance.allowed).max("vessel")
-    fewest = np.ceil(due / hold.where(hold > 0) - 1e-6).fillna(0).max("product").clip(min=0)
-    to_port = arcs.arc_to_port.where(arcs.arc_port != arcs.arc_to_port, OUTSIDE)
-    sails = model.variables["sails"]
-    arrivals = network.total_by(sails, instance, port=to_port, time=arcs.arc_arrival)
-    add_level(model, "arrivals", xr.DataArray(0), fewest, xr.DataArray(np.inf), arrivals)
-
-
-def voyage_cost(model: linopy.Model, instance: xr.Dataset) -> linopy.LinearExpression:
+def voyage_cost(model: linopy.Model, instance: xr.Dataset) -> LinearExpression:
     """The paper's c_a: hire, legs and demurrage, with a fee on each arrival."""
     arcs = model.parameters
     vessel, port, to_port = arcs.arc_vessel, arcs.arc_port, arcs.arc_to_port
@@ -217,9 +199,3 @@ def voyage_cost(model: linopy.Model, instance: xr.Dataset) -> linopy.LinearExpre
     )
     hire = (instance.hire_cost * model.variables["hired"]).sum()
     return hire + (cost * model.variables["sails"]).sum()
-
-
-def _operations(model: linopy.Model) -> tuple[linopy.LinearExpression, linopy.LinearExpression]:
-    """`operates` and `quantity`, with 0 where no operation is possible."""
-    operates, quantity = model.variables["operates"], model.variables["quantity"]
-    return operates.to_linexpr().fillna(0), quantity.to_linexpr().fillna(0)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.problems.multiproduct.formulation import due_and_room, largest_quantities
+from mirp_linopy.problems.multiproduct.limits import due_and_room, largest_quantities
 from mirp_linopy.problems.network import OUTSIDE
 from mirp_linopy.problems.trade import start_ports
 
