@@ -39,7 +39,7 @@ def _time_tolerance(instance: xr.Dataset) -> float:
 
 
 def _with_pumping(instance: xr.Dataset, calls: pd.DataFrame) -> pd.DataFrame:
-    """`calls` with the moments at which `pumping` begins and all is `pumped`, and what is `loaded`."""
+    """`calls` with when `pumping` begins, when all is `pumped`, and what is `loaded`."""
     vessel, port = (instance.indexes[dim].get_indexer(calls[dim]) for dim in ("vessel", "port"))
     pumping = calls.start + instance.preparation_time.values[vessel, port]
     return calls.assign(

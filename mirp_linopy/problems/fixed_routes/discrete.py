@@ -32,8 +32,8 @@ def ticks(instance: xr.Dataset) -> xr.DataArray:
     steps, calls = int(np.ceil(horizon / step - HAIR)), int((instance.route != "").sum())
     if steps * calls > MOST_CALL_STEPS:
         raise InputError(
-            f"{instance.attrs['name']}: {calls:,} calls x {steps:,} steps are more than the limit of "
-            f"{MOST_CALL_STEPS:,}. Raise time_step, or use the formulation events."
+            f"{instance.attrs['name']}: {calls:,} calls x {steps:,} steps are more than the "
+            f"limit of {MOST_CALL_STEPS:,}. Raise time_step, or use the formulation events."
         )
     tick = np.arange(steps + 1)
     return xr.DataArray((tick * step).clip(max=horizon), {"tick": tick})

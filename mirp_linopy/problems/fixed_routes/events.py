@@ -1,5 +1,7 @@
 """Model E: each port has a point in time for every start, start of pumping and departure."""
 
+from itertools import pairwise
+
 import linopy
 import numpy as np
 import pandas as pd
@@ -68,7 +70,7 @@ def order_events(
     model: linopy.Model, instance: xr.Dataset, visits: xr.Dataset, exists: xr.DataArray
 ) -> None:
     """(65) after every point; and a call's events take their points in order."""
-    for earlier, later in zip(EVENTS, EVENTS[1:], strict=False):
+    for earlier, later in pairwise(EVENTS):
         before = sum_where(terms(model, f"{earlier}_at"), "point", np.less)
         possible = model.variables[f"{later}_at"].labels >= 0
         model.add_constraints(
@@ -81,7 +83,7 @@ def order_events(
 def pump_between_points(
     model: linopy.Model, instance: xr.Dataset, visits: xr.Dataset, exists: xr.DataArray
 ) -> None:
-    """(78), (79): `pumps` is how long a call pumps from a point to the next: all the time or none."""
+    """(78), (79): a call `pumps` for all or none of the time from a point to the next."""
     time, point = terms(model, "point_time"), model.variables["point_time"]
     length = at_port(time.shift(point=-1).fillna(0) - time, visits)
     longest = at_port((point.upper.shift(point=-1) - point.lower).fillna(0), visits).clip(min=0)

@@ -4,6 +4,7 @@ Routes and a schedule are drawn first, in whole steps, so that `discrete` has a 
 tanks and opening stocks are then fitted around that schedule.
 """
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -28,31 +29,29 @@ def generate(
     discharging_ports: int = 2,
     vessels: int = 2,
     berths: int = 1,
-    voyages: int = 2,
+    calls: int = 5,
     horizon: int = 60,
 ) -> xr.Dataset:
-    """A feasible instance. Each of a vessel's voyages loads, then discharges, at one or two ports."""
-    if min(loading_ports, discharging_ports, vessels, berths, voyages, horizon) < 1:
-        raise InputError(f"{PROBLEM}: every size must be 1 or more.")
+    """A feasible instance. Each vessel makes `calls` calls, in voyages of two to four."""
+    if min(loading_ports, discharging_ports, vessels, berths, calls - 1, horizon) < 1:
+        raise InputError(f"{PROBLEM}: every size must be 1 or more, and calls 2 or more.")
     sizes = {"port": loading_ports + discharging_ports + 2, "vessel": vessels, "time": horizon}
-    require_size(PROBLEM, {**sizes, "call": 4 * voyages})
+    require_size(PROBLEM, {**sizes, "call": calls})
     rng = np.random.default_rng(seed)
     direction = np.repeat([1, -1, 0], [loading_ports, discharging_ports, 2])
     ports = [f"P{n + 1}" for n in range(loading_ports)]
     ports += [*(f"C{n + 1}" for n in range(discharging_ports)), "O", "D"]
-    calls = _draw_routes(rng, direction, vessels, voyages)
+    drawn = _draw_routes(rng, direction, vessels, calls)
     place = rng.uniform(0, 0.6, (len(ports), 2)) + np.outer(direction < 0, [0.6, 0])
-    step, reach, travel, calls = _fit_schedule(calls, place, berths, horizon)
+    step, reach, travel, drawn = _fit_schedule(drawn, place, berths, horizon)
     capacity = rng.choice([240.0, 300.0, 360.0], vessels)
     per_day = rng.integers(16, 25, vessels).astype(float)
-    calls["quantity"] = calls.steps * capacity[calls.vessel] / STEPS_TO_FILL
-    route = np.full((vessels, calls.call.max() + 1), "", object)
-    route[calls.vessel, calls.call] = np.array(ports)[calls.port]
+    drawn["quantity"] = drawn.steps * capacity[drawn.vessel] / STEPS_TO_FILL
     x, y = (place * reach * step * KM_PER_DAY).round().T
     labels = {
         "port": ports,
         "vessel": [f"V{n + 1}" for n in range(vessels)],
-        "call": range(1, route.shape[1] + 1),
+        "call": range(1, calls + 1),
     }
     return make_instance(
         f"{PROBLEM}-{seed}",
@@ -64,14 +63,14 @@ def generate(
         berths=berths,
         x=("port", x),
         y=("port", y),
-        **_fit_tanks(rng, calls, direction, step, horizon),
-        route=(("vessel", "call"), route),
+        **_fit_tanks(rng, drawn, direction, step, horizon),
+        route=(("vessel", "call"), np.array(ports)[drawn.port].reshape(vessels, calls)),
         start_port="O",
         end_port="D",
         capacity=("vessel", capacity),
         pump_rate=("vessel", capacity / (STEPS_TO_FILL * step)),
         preparation_time=step,
-        max_wait=step * max(calls.wait.max(), LONGEST_DRAWN_WAIT + 2),
+        max_wait=step * max(drawn.wait.max(), LONGEST_DRAWN_WAIT + 2),
         travel_time=(("port", "to_port"), travel * step),
         travel_cost=(("vessel", "port", "to_port"), per_day[:, None, None] * travel * step),
         load_cost=("vessel", rng.integers(20, 41, vessels) / 100),
@@ -81,23 +80,26 @@ def generate(
 
 
 def _draw_routes(
-    rng: np.random.Generator, direction: np.ndarray, vessels: int, voyages: int
+    rng: np.random.Generator, direction: np.ndarray, vessels: int, calls: int
 ) -> pd.DataFrame:
     """Calls with their `steps` of pumping and a `delay`. The least visited ports come first."""
+    voyages = (calls + 1) // 3
+    stages = [np.flatnonzero(direction == role) for role in (1, -1)] * voyages
+    # A stage with a sole port calls there twice only if nothing else makes up the number.
+    weights = np.array([len(ports) - 1 + 1e-9 for ports in stages])
     visited, rows = np.zeros(len(direction)), []
-    for voyage in range(vessels * voyages):
-        cargo = rng.integers(STEPS_TO_FILL - 2, STEPS_TO_FILL + 1)
-        for role in (1, -1):
-            ports = np.flatnonzero(direction == role)
-            two = len(ports) > 1 and rng.random() < len(ports) / np.count_nonzero(direction)
+    for vessel in range(vessels):
+        split = rng.choice(len(stages), calls - len(stages), False, weights / weights.sum())
+        cargoes = rng.integers(STEPS_TO_FILL - 2, STEPS_TO_FILL + 1, voyages).repeat(2)
+        for stage, (ports, cargo) in enumerate(zip(stages, cargoes, strict=True)):
             part = rng.integers(2, cargo - 1)
-            ports = ports[np.argsort(visited[ports] + rng.uniform(0, 1, len(ports)))]
-            for port, steps in zip(ports, [part, cargo - part] if two else [cargo], strict=False):
+            in_turn = cycle(ports[np.argsort(visited[ports] + rng.uniform(0, 1, len(ports)))])
+            for steps in [part, cargo - part] if stage in split else [cargo]:
+                port = next(in_turn)
                 visited[port] += 1
-                delay = rng.integers(LONGEST_DRAWN_WAIT + 1)
-                rows.append((voyage // voyages, port, steps, delay))
-    calls = pd.DataFrame(rows, columns=["vessel", "port", "steps", "delay"])
-    return calls.assign(call=calls.groupby("vessel").cumcount())
+                rows.append((vessel, port, steps, rng.integers(LONGEST_DRAWN_WAIT + 1)))
+    drawn = pd.DataFrame(rows, columns=["vessel", "port", "steps", "delay"])
+    return drawn.assign(call=drawn.groupby("vessel").cumcount())
 
 
 def _fit_schedule(

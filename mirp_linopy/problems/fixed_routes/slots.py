@@ -34,15 +34,17 @@ def slots(model: linopy.Model, instance: xr.Dataset) -> None:
 
 
 def slots_reformulated(model: linopy.Model, instance: xr.Dataset) -> None:
-    """RS, (42), (43), (52)-(55): a call's times are split over the slots, and a slot sums them."""
+    """RS, (42), (52), (54): a call's start is split over the slots, and a slot sums the shares.
+
+    Departures need no split, as a slot is already as long as the call that takes it.
+    """
     visits = add_slots(model, instance)
-    for event in SLOT_ENDS:
-        slot, (earliest, latest) = model.variables[f"slot_{event}"], window(visits, event)
-        least = np.maximum(earliest, at_port(slot.lower.fillna(0), visits))
-        most = np.minimum(latest, at_port(slot.upper.fillna(0), visits))
-        shares = by_port(split(model, event, least, most), instance, visits)
-        summed = terms(model, f"slot_{event}") - shares == 0
-        model.add_constraints(summed, name=f"{event}_of_slot", mask=slot.labels >= 0)
+    slot, (earliest, latest) = model.variables["slot_start"], window(visits, "start")
+    least = np.maximum(earliest, at_port(slot.lower.fillna(0), visits))
+    most = np.minimum(latest, at_port(slot.upper.fillna(0), visits))
+    shares = by_port(split(model, "start", least, most), instance, visits)
+    summed = terms(model, "slot_start") - shares == 0
+    model.add_constraints(summed, name="start_of_slot", mask=slot.labels >= 0)
 
 
 def add_slots(model: linopy.Model, instance: xr.Dataset) -> xr.Dataset:
@@ -80,7 +82,7 @@ def add_slots(model: linopy.Model, instance: xr.Dataset) -> xr.Dataset:
 def split(
     model: linopy.Model, name: str, least: xr.DataArray, most: xr.DataArray
 ) -> linopy.LinearExpression:
-    """(29), (30), (54), (55): the variable `name` in the slot that a call takes, and 0 in others."""
+    """(29), (30), (54): the variable `name` in the slot that a call takes, else 0."""
     takes, possible = terms(model, "takes"), model.variables["takes"].labels >= 0
     model.add_variables(0, possible * most, name=f"{name}_in_slot", mask=possible)
     share = terms(model, f"{name}_in_slot")
@@ -97,7 +99,7 @@ def refuse_parallel_docks(instance: xr.Dataset) -> None:
     if parallel.size:
         raise InputError(
             f'{instance.attrs["name"]}: port "{parallel[0]}" has parallel docks (berths above 1), '
-            "which slots and slots-reformulated cannot model. Use the formulation events or discrete."
+            "which time slots cannot model. Use the formulation events or discrete."
         )
 
 

@@ -107,7 +107,9 @@ def ranks(port: np.ndarray, *keys: np.ndarray) -> np.ndarray:
 
 def terms(model: linopy.Model, name: str) -> linopy.LinearExpression:
     """A variable as an expression that is 0 where it is masked, so that no row is dropped."""
-    return model.variables[name].to_linexpr().fillna(0)
+    variable = model.variables[name]
+    expression = variable.to_linexpr()
+    return expression.fillna(0) if variable.labels.values.min() < 0 else expression
 
 
 def at_port(values: Any, visits: xr.Dataset) -> Any:
