@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.reporting.figures import whole_plan_figures
-from mirp_linopy.reporting.routes import CAPTIONS, map_kind
+from mirp_linopy.reporting.routes import map_caption, map_key
 from mirp_linopy.reporting.style import Clock, number, percent
+from mirp_linopy.reporting.summary import BASE
 from mirp_linopy.reporting.tables import Table, signed_percent, without_blank_columns, worded
-from mirp_linopy.reporting.tanks import tank_figures
+from mirp_linopy.reporting.tanks import by_tank, tank_figures
 
 HEADLINES = {
     "optimal": "Optimal: the checker accepts this plan, and no plan is cheaper.",
@@ -35,6 +35,9 @@ class Details:
     figures: dict[str, go.Figure]
     tanks: dict[str, go.Figure]
     map_caption: str
+    map_key: dict[str, str]
+    time_unit: str
+    record: str
     violations: Table | None
     calls: Table | None
     run: dict[str, str]
@@ -43,7 +46,7 @@ class Details:
 def describe(plan: Plan, row: pd.Series) -> Details:
     """`row` is the plan's row of the summary."""
     clock, verdict = Clock(plan.instance), plan.verdict
-    scenario = "" if row.scenario == "base" else f": {row.scenario}"
+    scenario = "" if row.scenario == BASE else f": {row.scenario}"
     seed = "" if pd.isna(row.seed) else f"seed {row.seed}"
     settings = (
         row.problem,
@@ -52,7 +55,7 @@ def describe(plan: Plan, row: pd.Series) -> Details:
         row.method,
         row.solver,
     )
-    only_checked = plan.status == "no-plan" and verdict and "time_limit" not in plan.run
+    only_checked = plan.status == "no-plan" and row.method == "check"
     return Details(
         title=row.instance + scenario,
         subtitle=" · ".join(filter(None, (*settings, seed))),
@@ -63,7 +66,10 @@ def describe(plan: Plan, row: pd.Series) -> Details:
         key_figures=_key_figures(plan, row),
         figures=whole_plan_figures(plan, row.record),
         tanks=tank_figures(plan.instance, verdict, clock) if verdict else {},
-        map_caption=CAPTIONS[map_kind(plan.instance)],
+        map_caption=map_caption(plan.instance),
+        map_key=map_key(plan.instance),
+        time_unit="date" if clock.dated else clock.unit,
+        record=_record(row),
         violations=_violations(plan, clock),
         calls=None if plan.calls.empty else _calls(plan, clock),
         run=_flat(dict(plan.run)),
@@ -85,6 +91,13 @@ def _key_figures(plan: Plan, row: pd.Series) -> dict[str, str]:
     return {name: value for name, value in figures.items() if value}
 
 
+def _record(row: pd.Series) -> str:
+    if pd.isna(row.record):
+        return ""
+    took = "" if pd.isna(row.record_seconds) else f", in {number(row.record_seconds)} s"
+    return f"Record: {row.record_source}{took}. Published bound: {number(row.published_bound)}."
+
+
 def _violations(plan: Plan, clock: Clock) -> Table | None:
     if not (plan.verdict and plan.verdict.violations):
         return None
@@ -99,17 +112,16 @@ def _calls(plan: Plan, clock: Clock) -> Table:
     calls, instance = plan.calls, plan.instance
     times = [name for name in ("period", "start", "departure") if name in calls]
     calls = calls.sort_values(times, kind="stable")
-    sizes = {dim: instance.sizes[dim] for dim in ("port", "product")}
-    roles = field_values(instance, "role").variable.set_dims(sizes).values
-    port, product = (instance.indexes[dim].get_indexer(calls[dim]) for dim in sizes)
-    operation = pd.Series(roles[port, product], calls.index).where(calls.quantity > 0, "visit")
-    shown = calls[times].rename(columns={"period": clock.unit})
+    tanks = tuple(instance.indexes[dim].get_indexer(calls[dim]) for dim in ("port", "product"))
+    work = pd.Series(by_tank(instance, "role")[tanks], calls.index, name="work")
+    when = calls[times].rename(columns={"period": clock.unit})
     if clock.dated:
-        shown = shown.assign(**{t.replace("period", "date"): clock.words(calls[t]) for t in times})
-    cargo = calls.drop(columns=[*times, "vessel", "port", *["product"] * (sizes["product"] == 1)])
-    return worded(
-        pd.concat([shown, calls[["vessel", "port"]], operation.rename("work"), cargo], axis=1)
-    )
+        when = when.assign(**{t.replace("period", "date"): clock.words(calls[t]) for t in times})
+    who = calls[["vessel", "port"]]
+    what = calls.drop(columns=[*times, *who])
+    if instance.sizes["product"] == 1:
+        what = what.drop(columns="product")
+    return worded(pd.concat([when, who, work.where(calls.quantity > 0, "visit"), what], axis=1))
 
 
 def _flat(facts: dict[str, Any]) -> dict[str, str]:

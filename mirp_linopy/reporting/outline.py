@@ -11,6 +11,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
+from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.limits import MOST_CELLS
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.formats import netcdf
@@ -18,7 +19,7 @@ from mirp_linopy.formats import netcdf
 Tank = tuple[str, str]  # port, product
 
 TIMELINE = ("timeline/vessel", "timeline/start", "timeline/activity")
-TANKS = ("stock/stock", "instance/role", "stock/port", "stock/product")
+TANKS = ("stock/stock", "instance/role", "instance/rate", "stock/port", "stock/product")
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def outline(plan: Plan | Path) -> Outline:
     with suppress(LookupError, OSError, RuntimeError, ValueError), netCDF4.Dataset(plan) as file:
         if _is_ordinary(file):
             return _of_file(file)
-    return _of_plan(netcdf.read_plan(plan))  # The full reader says what is wrong.
+    return _of_plan(netcdf.read_plan(plan))  # It copes, or says what is wrong.
 
 
 def _of_plan(plan: Plan) -> Outline:
@@ -55,11 +56,12 @@ def _of_plan(plan: Plan) -> Outline:
     if not (plan.feasible and plan.verdict):
         return Outline(*head, plan.run)
     timeline, stock = plan.verdict.timeline, plan.verdict.stock
+    role, rate = (field_values(plan.instance, name).variable for name in ("role", "rate"))
     return Outline(
         *head,
         plan.run,
         _voyages(*(timeline[name].to_numpy() for name in ("vessel", "start", "activity"))),
-        _lowest(stock.variable, plan.instance.role.variable, stock.port, stock["product"]),
+        _lowest(stock.variable, role, rate, stock.port, stock["product"]),
     )
 
 
@@ -92,13 +94,13 @@ def _voyages(vessels: np.ndarray, starts: np.ndarray, activities: np.ndarray) ->
     return int(discharges.sum() - continues.sum())
 
 
-def _lowest(stock: xr.Variable, role: xr.Variable, ports: Any, products: Any) -> dict[Tank, float]:
-    """Only where vessels discharge: at a loading port, an empty tank harms nobody."""
+def _lowest(
+    stock: xr.Variable, role: xr.Variable, rate: xr.Variable, ports: Any, products: Any
+) -> dict[Tank, float]:
+    """Only of tanks with a demand: elsewhere, an empty tank harms nobody."""
     lowest = stock.min("moment").transpose("port", "product")
-    supplied = (role == "discharging").set_dims(dict(lowest.sizes))
-    return {
-        (str(ports.values[port]), str(products.values[product])): lowest.values[
-            port, product
-        ].item()
-        for port, product in np.argwhere(supplied.values)
-    }
+    drawn_on = (rate > 0).any([dim for dim in rate.dims if dim == "time"])
+    supplied = ((role == "discharging") & drawn_on).set_dims(dict(lowest.sizes))
+    port, product = np.nonzero(supplied.values)
+    tanks = zip(ports.values[port].tolist(), products.values[product].tolist(), strict=True)
+    return dict(zip(tanks, lowest.values[port, product].tolist(), strict=True))

@@ -15,10 +15,21 @@ from mirp_linopy.core.geography import distances, sea_route
 from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import Verdict
 from mirp_linopy.reporting.style import ACTIVITY_COLOURS, BLUE, INK, MUTED, figure, literal
+from mirp_linopy.reporting.tanks import by_tank
 
 HEIGHT = 460
 GAP = np.full((1, 2), np.nan)  # Lifts the pen between two lines of one trace.
 THICKEST = 5
+MOST_NAMES, LONGEST_NAME = 20, 16
+SMALLEST_PLOT = 280  # Pixels across the ports on a phone.
+LABEL: dict[str, Any] = {
+    "arrowwidth": 0.7,
+    "arrowcolor": MUTED,
+    "standoff": 5,
+    "borderpad": 0,
+    "font": {"size": 11, "color": INK},
+    "bgcolor": "rgba(255, 255, 255, 0.7)",
+}
 CAPTIONS = {
     "sea": "Shortest tracks by sea, over the world's sea lanes and ports.",
     "plane": "Ports at their x and y.",
@@ -26,7 +37,17 @@ CAPTIONS = {
 }
 
 
-def map_kind(instance: xr.Dataset) -> str:
+def map_caption(instance: xr.Dataset) -> str:
+    return f"{CAPTIONS[_kind(instance)]} Thicker lines are sailed more often."
+
+
+def map_key(instance: xr.Dataset) -> dict[str, str]:
+    """The names of the ports that the map shows by number."""
+    names = instance.indexes["port"]
+    return {tag: name for tag, name in zip(_tags(names), names, strict=True) if tag != name}
+
+
+def _kind(instance: xr.Dataset) -> str:
     """The key in `CAPTIONS` of the best map that the instance's data allows."""
     for kind, axes in (("sea", ("longitude", "latitude")), ("plane", ("x", "y"))):
         if not np.isnan(_coordinates(instance, axes)).any():
@@ -35,7 +56,7 @@ def map_kind(instance: xr.Dataset) -> str:
 
 
 def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
-    kind, names = map_kind(instance), instance.indexes["port"]
+    kind, names = _kind(instance), instance.indexes["port"]
     sailed = verdict.timeline[verdict.timeline.to_port != ""]
     ends = np.sort([names.get_indexer(sailed.port), names.get_indexer(sailed.to_port)], axis=0)
     sailings = Counter((a, b) for a, b in ends.T if a != b)
@@ -57,7 +78,7 @@ def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
 
     traces += _tracks(tracks, sailings, names)
     traces += _ports(instance, places)
-    margin = 0.12 * extent / np.array([1, stretch])
+    margin = 0.15 * extent / np.array([1, stretch])
     x, y = (
         {"visible": False, "range": span} for span in np.c_[low - margin, high + margin].tolist()
     )
@@ -66,7 +87,7 @@ def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
         HEIGHT,
         xaxis=x,
         yaxis=y | {"scaleanchor": "x", "scaleratio": stretch},
-        annotations=_labels(names, (places - low) * [1, stretch] / extent, places),
+        annotations=_labels(_tags(names), (places - low) * [1, stretch] / extent, places),
         plot_bgcolor="#f5f9fc",
         showlegend=True,
     )
@@ -184,10 +205,8 @@ def _tracks(tracks: list[np.ndarray], sailings: Counter, names: Any) -> list[go.
 
 
 def _ports(instance: xr.Dataset, places: np.ndarray) -> list[go.Scatter]:
-    roles = instance.role.variable.set_dims(
-        {dim: instance.sizes[dim] for dim in ("port", "product")}
-    )
-    loads, discharges = ((roles.values == role).any(axis=1) for role in ("loading", "discharging"))
+    roles = by_tank(instance, "role")
+    loads, discharges = ((roles == role).any(axis=1) for role in ("loading", "discharging"))
     kinds = (
         ("loading", loads & ~discharges, ACTIVITY_COLOURS["loading"], "square"),
         ("discharging", discharges & ~loads, ACTIVITY_COLOURS["discharging"], "circle"),
@@ -209,34 +228,28 @@ def _ports(instance: xr.Dataset, places: np.ndarray) -> list[go.Scatter]:
     ]
 
 
-def _labels(names: Any, shares: np.ndarray, places: np.ndarray) -> list[dict[str, Any]]:
-    """Port names, each towards the middle of the map and moved down until it is clear of others.
+def _tags(names: Any) -> list[str]:
+    """What the map calls the ports: numbers, if their names would hide the routes."""
+    if len(names) <= MOST_NAMES and max(map(len, names)) <= LONGEST_NAME:
+        return list(names)
+    return [str(number) for number in range(1, len(names) + 1)]
 
-    `shares` are the places on a unit square.
-    """
-    pixels, line = shares * 0.6 * HEIGHT, 16
-    taken: list[tuple[float, float]] = []
+
+def _labels(tags: list[str], shares: np.ndarray, places: np.ndarray) -> list[dict[str, Any]]:
+    """Each tag at the nearest free spot round its port. `shares` are places on a unit square."""
+    pixels = shares * SMALLEST_PLOT
+    turns = np.radians([90, 270, 0, 180, 45, 135, 225, 315])
+    compass = np.c_[np.cos(turns), np.sin(turns)]
+    boxes = np.c_[pixels, np.full_like(pixels, 5)]  # Centre and half size of all that is drawn.
     labels = []
-    for port in np.argsort(-pixels[:, 1]):
-        x, y = pixels[port]
-        above = [other_y for other_x, other_y in taken if abs(other_x - x) < 0.4 * HEIGHT]
-        height = min(y + line, min(above, default=np.inf) - line)
-        taken.append((x, height))
-        eastern = x > pixels[:, 0].max() / 2
-        labels.append(
-            {
-                "text": literal(names[port]),
-                "x": places[port, 0],
-                "y": places[port, 1],
-                "ax": -14 if eastern else 14,
-                "ay": y - height,
-                "xanchor": "right" if eastern else "left",
-                "arrowwidth": 0.7,
-                "arrowcolor": MUTED,
-                "standoff": 5,
-                "borderpad": 0,
-                "font": {"size": 11, "color": INK},
-                "bgcolor": "rgba(255, 255, 255, 0.75)",
-            }
-        )
+    for tag, pixel, (x, y) in zip(tags, pixels, places, strict=True):
+        half = np.array([3.4 * len(tag) + 2, 7])
+        offsets = np.concatenate([compass * (half + reach) for reach in (8, 20, 34, 50)])
+        spots = pixel + offsets
+        overlaps = (np.abs(spots[:, None] - boxes[:, :2]) < half + boxes[:, 2:]).all(axis=2)
+        beyond = np.abs(spots[:, 0] - pixels[:, 0].max() / 2) + half[0] > 0.65 * SMALLEST_PLOT
+        best = (overlaps.sum(axis=1) + beyond).argmin()
+        boxes = np.r_[boxes, [[*spots[best], *half]]]
+        place = {"x": x, "y": y, "ax": offsets[best, 0], "ay": -offsets[best, 1]}
+        labels.append(LABEL | place | {"text": literal(tag)})
     return labels

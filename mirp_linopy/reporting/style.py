@@ -84,7 +84,7 @@ class Clock:
         self.horizon = int(instance.horizon)
         self._hours = float(field_values(instance, "period_hours"))
         self._start = dates(instance, 0)
-        self.unit = {24: "day", 1: "hour"}.get(self._hours, "period")  # type: ignore[call-overload]
+        self.unit = {24.0: "day", 1.0: "hour"}.get(self._hours, "period")
 
     @property
     def dated(self) -> bool:

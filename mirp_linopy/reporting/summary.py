@@ -13,6 +13,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan, relative_gap
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.formats.tables.csv_file import FORMULA
 from mirp_linopy.reporting.outline import Outline, outline
 from mirp_linopy.reporting.records import Record, find_record
 
@@ -68,7 +69,8 @@ def write_summary(frame: pd.DataFrame, path: Path) -> None:
     if path.suffix.lower() == ".csv":
         # Spreadsheets would run a cell that begins like a formula.
         inert = {
-            name: frame[name].str.replace(r"^(?=[-=+@\t\r])", "'", regex=True) for name in text
+            name: frame[name].str.replace(f"^(?={FORMULA.pattern})", "'", regex=True)
+            for name in text
         }
         with atomic_file(path) as staged:
             frame.assign(**inert).to_csv(staged, index=False, lineterminator="\n")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -33,7 +34,7 @@ def worded(
     """Columns without a format of their own show numbers as such, and the rest as text."""
     headers, numeric, columns = [], [], []
     for name, values in frame.items():
-        write = (formats or {}).get(str(name), _word)
+        write = (formats or {}).get(str(name)) or _format_of(values)
         parts = name if isinstance(name, tuple) else (name,)
         headers.append(" ".join(map(str, parts)).strip())
         numeric.append(pd.api.types.is_numeric_dtype(values))
@@ -48,6 +49,15 @@ def without_blank_columns(frame: pd.DataFrame) -> pd.DataFrame:
 def spaced(frame: pd.DataFrame) -> pd.DataFrame:
     """With column names as words."""
     return frame.rename(columns=lambda name: name.replace("_", " "))
+
+
+def _format_of(values: pd.Series) -> Format:
+    """Numbers of one column get the same decimals, unless some are too small for that."""
+    if pd.api.types.is_float_dtype(values):
+        sizes = values.abs()[values.abs() > 1e-6]
+        if (sizes.round(2) % 1 > 0).any() and sizes.min() >= 0.1 and sizes.max() < inf:
+            return "{:z,.2f}".format
+    return _word
 
 
 def _word(value: Any) -> str:

@@ -19,19 +19,21 @@ from mirp_linopy.reporting.style import (
     literal,
 )
 
-PANEL_HEIGHT = 170
+PANEL_HEIGHT = 150
 BAND = "rgba(102, 114, 127, 0.07)"
+
+
+def by_tank(instance: xr.Dataset, field: str, *more: str) -> np.ndarray:
+    """A field by port, product and `more` dimensions, however it is stored."""
+    sizes = {dim: instance.sizes[dim] for dim in ("port", "product", *more)}
+    return field_values(instance, field).variable.set_dims(sizes).values
 
 
 def tank_figures(instance: xr.Dataset, verdict: Verdict, clock: Clock) -> dict[str, go.Figure]:
     """One small figure for each tank in use, by its title."""
     stock = verdict.stock.transpose("port", "product", "moment")
-    sizes = {"port": stock.sizes["port"], "product": stock.sizes["product"]}
-    roles = field_values(instance, "role").variable.set_dims(sizes).values
-    lowest, highest = (
-        field_values(instance, name).variable.set_dims(sizes | {"time": clock.horizon}).values
-        for name in ("min_stock", "max_stock")
-    )
+    roles = by_tank(instance, "role")
+    lowest, highest = (by_tank(instance, name, "time") for name in ("min_stock", "max_stock"))
     broken = {(v.port, v.product) for v in verdict.violations if v.rule in ("shortage", "overflow")}
     figures = {}
     for at in map(tuple, np.argwhere(np.isin(roles, ("loading", "discharging")))):
@@ -50,9 +52,13 @@ def tank_figures(instance: xr.Dataset, verdict: Verdict, clock: Clock) -> dict[s
         ]
         if broken & {(port, product), (port, "")}:
             traces.append(_breaches(stock[at], lowest[at], highest[at], clock))
-        name = f"{port}, {product}" if sizes["product"] > 1 else port
+        name = f"{port}, {product}" if stock.sizes["product"] > 1 else port
         figures[f"{name} ({roles[at]})"] = figure(
-            traces, PANEL_HEIGHT, xaxis=clock.axis(), showlegend=False, hovermode="x"
+            traces,
+            PANEL_HEIGHT,
+            xaxis=clock.axis() | {"title": None},
+            showlegend=False,
+            hovermode="x",
         )
     return figures
 
