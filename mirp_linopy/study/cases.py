@@ -41,14 +41,14 @@ class Case:
         """By folder name."""
         return {path.split("/")[0]: run.formulation for path, run in self.runs.items()}
 
-    def files(self) -> list[str]:
+    def files(self) -> list[Path]:
         """The files that the instance is read from."""
         if "path" not in self.recipe:
             return []
         path = Path(self.recipe["path"])
         files = sorted(path.iterdir()) if path.is_dir() else [path]
         # Spreadsheet programs keep lock files beside an open table.
-        return [str(file) for file in files if file.is_file() and file.name[0] not in ".~"]
+        return [file for file in files if file.is_file() and file.name[0] not in ".~"]
 
     def add(self, run: Settings) -> None:
         if run in self.runs.values():

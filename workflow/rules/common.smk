@@ -84,6 +84,16 @@ def run_of(wildcards):
     return case_of(wildcards).runs[wildcards.run]
 
 
+def source_files(wildcards):
+    return [file for file in case_of(wildcards).files() if "{" not in str(file)]
+
+
+def source_stamps(wildcards):
+    """Snakemake would take braces in an input for a wildcard, so such files are watched here."""
+    files = case_of(wildcards).files()
+    return {str(file): file.stat().st_mtime_ns for file in files if "{" in str(file)}
+
+
 def for_each_case(pattern):
     return lambda wildcards: [pattern.format(case=path) for path in cases()]
 

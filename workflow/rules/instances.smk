@@ -21,11 +21,12 @@ checkpoint fetch_mirplib:
 
 rule make_instance:
     input:
-        lambda wildcards: case_of(wildcards).files(),
+        source_files,
     output:
         INSTANCE,
     params:
         settings=lambda w: settings(scenario=case_of(w).scenario, **case_of(w).recipe),
+        stamps=source_stamps,
     log:
         LOGS / "{case}" / "instance.log",
     localrule: True

@@ -105,14 +105,12 @@ def summary(plans: list[Path], outputs: list[Path], labels: Labels) -> None:
 def report(
     plans: list[Path], output: Path, table: Path | None, labels: Labels, paper: str | None
 ) -> None:
-    from importlib import import_module
-
     from mirp_linopy.reporting import write_report
+    from mirp_linopy.reporting.papers import get_comparison
 
     write_report(plans, output, labels=labels, paper=paper)
     if paper and table:
-        module = import_module(f"mirp_linopy.reporting.papers.{paper.replace('-', '_')}")
-        _, frame, _ = module.comparison([mirp.load_plan(path) for path in plans], labels)
+        _, frame, _ = get_comparison(paper)([mirp.load_plan(path) for path in plans], labels)
         with atomic_file(table) as staged:
             frame.to_csv(staged, index=False)
 
