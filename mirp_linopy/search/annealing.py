@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search import call_moves, fleet_moves, voyage_moves
-from mirp_linopy.search.compiling import inlined
 from mirp_linopy.search.dice import below, between, uniform
 from mirp_linopy.search.drafts import adopt, open_draft, visit_end, visit_start
 from mirp_linopy.search.layout import NEVER, Board, Scene

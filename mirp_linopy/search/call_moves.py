@@ -2,7 +2,7 @@
 
 import math
 
-from mirp_linopy.search.compiling import inlined
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search.dice import below, between, one_in, step, uniform
 from mirp_linopy.search.drafts import insert, remove
 from mirp_linopy.search.layout import Board, Scene

@@ -1,7 +1,7 @@
 """Moves between two vessels that are near each other in time."""
 
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search.call_moves import amount_to_pass, other_call
-from mirp_linopy.search.compiling import inlined
 from mirp_linopy.search.dice import below, between, one_in
 from mirp_linopy.search.drafts import (
     direction_at,

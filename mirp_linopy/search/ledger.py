@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirp_linopy.search.compiling import inlined
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search.layout import Board, Scene
 
 

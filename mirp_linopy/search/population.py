@@ -8,8 +8,8 @@ from threading import Event, local
 
 import numpy as np
 
+from mirp_linopy.core.compiling import compile_kernel
 from mirp_linopy.search.annealing import anneal
-from mirp_linopy.search.compiling import compile_kernel
 from mirp_linopy.search.layout import NEVER, Scene, make_board
 from mirp_linopy.search.routes import Routes
 from mirp_linopy.search.tuning import tune

@@ -39,7 +39,11 @@ class Schedule:
         while not self.stop.is_set():
             left = self._moves_left(ends, (self.iterations or 0) // 5)
             yield from self._cycle(self.step, min(moves, left), ends, reheat=False)
-            if population.best.cost < NEVER or left < 3 * moves:
+            if (
+                population.best.cost < NEVER
+                or left < 3 * moves
+                or moves > MOST_MEMBERS * population.tuning.chain_moves
+            ):
                 return
             moves *= 2
 

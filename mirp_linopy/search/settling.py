@@ -1,6 +1,6 @@
 """Make a draft a legal route: whole cargoes, and times that leave room to sail."""
 
-from mirp_linopy.search.compiling import inlined
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search.dice import between, one_in
 from mirp_linopy.search.drafts import (
     direction_at,

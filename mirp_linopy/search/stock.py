@@ -4,7 +4,7 @@ Spot trade is limited per period, so a need may have to be met ahead of time. Tw
 that trade can reach: `lazy` and `eager`. What even they cannot keep within limits is `excess`.
 """
 
-from mirp_linopy.search.compiling import inlined
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search.layout import NEVER, Board, Scene
 
 

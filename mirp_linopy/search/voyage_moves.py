@@ -1,7 +1,7 @@
 """Moves that replace whole visits of one vessel."""
 
+from mirp_linopy.core.compiling import inlined
 from mirp_linopy.search.call_moves import neighbour
-from mirp_linopy.search.compiling import inlined
 from mirp_linopy.search.dice import below, between, one_in, step, uniform
 from mirp_linopy.search.drafts import (
     first_from,

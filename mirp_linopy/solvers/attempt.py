@@ -158,4 +158,5 @@ def _rank(verdict: Verdict) -> tuple[float, float, float]:
     if verdict.feasible:
         return -inf, verdict.objective, 0
     amounts = [v.amount for v in verdict.violations if v.rule in ("shortage", "overflow")]
-    return len(verdict.violations) - len(amounts), max(amounts, default=0), sum(amounts)
+    worst = float(f"{max(amounts, default=0):.6g}")  # Rounding noise must not decide.
+    return len(verdict.violations) - len(amounts), worst, sum(amounts)

@@ -52,17 +52,23 @@ def search(attempt: Attempt, population: Population, model_file: Path | None) ->
     ends = share * settings.time_limit
     # On a large instance the search itself comes nearer to a plan than an elastic model would.
     patience = attempt.stop_or_give_up if is_auto and prover.is_small else attempt.stop
-    stop = Condition(lambda: patience.is_set() or attempt.impossible or attempt.seconds > ends)
+    # Without hope of a plan, the first cycles still run, to find the nearest one.
+    hopeless = attempt.impossible
+    stop = Condition(
+        lambda: patience.is_set() or attempt.impossible > hopeless or attempt.seconds > ends
+    )
     with ThreadPoolExecutor(settings.threads) as pool:
         schedule = Schedule(population, pool, settings.threads, stop, settings.iterations)
         _follow(attempt, population, schedule.first_plan(ends - attempt.seconds))
-        # The bound borrows one of the search's threads. A fixed budget must not race with it.
-        beside = pool.submit(prover.bound) if is_auto and not settings.iterations else None
-        if beside and settings.threads == 1:
-            beside.result()
-        seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
-        _follow(attempt, population, schedule.improve(seconds))
-        if beside:
+        if not hopeless:
+            # The bound borrows one of the search's threads. A fixed budget must not race with it.
+            beside = pool.submit(
+                prover.bound if is_auto and not settings.iterations else lambda: None
+            )
+            if settings.threads == 1:
+                beside.result()
+            seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
+            _follow(attempt, population, schedule.improve(seconds))
             beside.result()
     attempt.facts["moves"] = population.moves
     if not attempt.has_plan:

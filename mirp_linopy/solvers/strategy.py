@@ -55,10 +55,11 @@ def _run_methods(attempt: Attempt, model_file: Path | None) -> None:
     method = attempt.settings.method
     if not attempt.has_plan:
         diagnosis.rule_out(attempt)
-    if not attempt.impossible:
+    searched = method != "mip" and _searched(attempt, model_file)
+    if not searched and not attempt.impossible:
         if method == "mip":
             solve_mip(attempt, attempt.seconds_left, model_file)
-        elif not _searched(attempt, model_file):
+        else:
             _start_then_solve(attempt, model_file)
     if not attempt.has_plan:
         diagnosis.explain(attempt)
@@ -73,7 +74,7 @@ def _searched(attempt: Attempt, model_file: Path | None) -> bool:
     population = prepare_search(attempt)
     if not isinstance(population, str):
         search(attempt, population, model_file)
-    elif not attempt.stop.is_set():
+    elif not (attempt.stop.is_set() or attempt.impossible):
         if attempt.settings.method == "search":
             raise InputError(f"{attempt.instance.attrs['name']}: {population} Use the method auto.")
         attempt.notes.append(f"{population} The solver ({attempt.settings.solver}) works alone.")

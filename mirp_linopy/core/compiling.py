@@ -1,4 +1,4 @@
-"""How the kernel is compiled, and where the machine code is kept."""
+"""How the heuristics' kernels are compiled, and where the machine code is kept."""
 
 import hashlib
 import os
@@ -30,7 +30,7 @@ def compile_kernel(function: Function, *example: Any) -> Function:
     signature = tuple(numba.typeof(argument) for argument in example)
     kernel = numba.njit(**OPTIONS)(function)
     with suppress(OSError, RuntimeError):  # With nowhere to write, every process compiles.
-        folder = cache_folder()
+        folder = _cache_folder(function)
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "lock"):
             _cache_in(kernel, folder)
@@ -40,10 +40,12 @@ def compile_kernel(function: Function, *example: Any) -> Function:
     return cast(Function, kernel)
 
 
-def cache_folder() -> Path:
+def _cache_folder(function: Callable[..., Any]) -> Path:
     """Named after all the kernel's sources, as numba watches only the file of the entry point."""
-    texts = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    sources = b"".join(text for text in texts if b"@inlined" in text or b"class Scene" in text)
+    package = Path(function.__code__.co_filename).parent
+    sources = b"".join(
+        path.read_bytes() for path in [*sorted(package.glob("*.py")), Path(__file__)]
+    )
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
     return Path(root or Path.home() / ".cache") / "mirp-linopy" / name
