@@ -1,8 +1,10 @@
 """Siswanto: continuous time, undedicated compartments, and daily windows to enter and leave."""
 
 from collections.abc import Iterator
+from threading import Event
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.fields.common import LEG, PORT, TANK
@@ -88,6 +90,15 @@ def _vessel_faults(instance: xr.Dataset) -> Iterator[Fault]:
     )
 
 
+def starting_plan(
+    instance: xr.Dataset, seconds: float, threads: int, seed: int, stop: Event
+) -> pd.DataFrame | None:
+    # Imported here, as numba is slow to load and only a solve needs it.
+    from mirp_linopy.problems.time_windows.heuristic import anneal_plan
+
+    return anneal_plan(instance, seconds, seed, stop)
+
+
 PROBLEM = Problem(
     name="time-windows",
     summary="Continuous time; products in compartments; daily port windows (Siswanto)",
@@ -107,4 +118,5 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
+    starting_plan=starting_plan,
 )

@@ -46,7 +46,7 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
     stays = stays.assign(middle=stays.start + stays.departure).sort_values("middle", kind="stable")
     stays["visit"] = stays.groupby("port").cumcount()
     stays = stays[stays.visit < model.variables["calls"].sizes["visit"]]
-    rows = rows[rows.compartment >= 0].merge(stays)
+    rows = rows[(rows.compartment >= 0) & (rows["product"] >= 0)].merge(stays)
 
     def total(name: str, source: pd.DataFrame, amount: pd.Series | float) -> xr.DataArray:
         values = xr.zeros_like(model.variables[name].labels, float)

@@ -85,9 +85,9 @@ def _operations(
     """Quantities by stay, product and compartment, and a violation for each row left out."""
     stays: dict[tuple[str, str, float, float], dict[str, dict[str, float]]] = {}
     violations = []
-    for row in calls.fillna({"compartment": ""}).itertuples():
+    for row in calls.fillna({"compartment": "", "product": ""}).itertuples():
         products = stays.setdefault((row.vessel, row.port, row.start, row.departure), {})
-        if not row.compartment and abs(row.quantity) <= tolerance:
+        if not (row.compartment and row.product) and abs(row.quantity) <= tolerance:
             continue
         if not row.quantity >= -tolerance:
             broken = "quantity", f"{row.quantity:g} is not a quantity of 0 or more"

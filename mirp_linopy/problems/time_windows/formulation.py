@@ -6,7 +6,13 @@ import xarray as xr
 from linopy import LinearExpression, Model, Variable
 
 from mirp_linopy.problems.network import OUTSIDE, at_arcs, total_by
-from mirp_linopy.problems.time_windows.nodes import MARGIN, arcs_of, start_ports, with_nodes
+from mirp_linopy.problems.time_windows.nodes import (
+    MARGIN,
+    arcs_of,
+    last_of_spell,
+    start_ports,
+    with_nodes,
+)
 
 ORDER = ("port", "visit", "vessel", "compartment", "product", "time")
 
@@ -54,8 +60,8 @@ def add_operations(model: Model, grid: xr.Dataset) -> None:
     possible = tanks & (grid.compartment_capacity > 0)
     most = np.minimum(grid.compartment_capacity, grid.largest)
     quantity = _add(model, "quantity", possible, most)
-    operates = _add(model, "operates", possible)
-    handles = _add(model, "handles", tanks)
+    operates = _add(model, "operates", possible, integer=True)
+    handles = _add(model, "handles", tanks, integer=True)
     rows = {
         "most_quantity": (quantity - most * operates, possible),
         "setup": (operates - handles, possible),
@@ -85,7 +91,7 @@ def carry_cargo(model: Model, grid: xr.Dataset) -> None:
     loads = (grid.direction > 0).any("product") & (grid.sizes["product"] > 1)
     may_mix = loads & grid.allowed & grid.exists & (grid.compartment_capacity > 0)
     stowage = may_mix & xr.ones_like(grid["product"], bool)
-    holds = _add(model, "holds", stowage)
+    holds = _add(model, "holds", stowage, integer=True)
     _at_most_zero(model, "stowage", after - grid.compartment_capacity * holds, stowage)
     _at_most_zero(model, "one_product", holds.sum("product") - model.variables["calls"], may_mix)
 
@@ -128,28 +134,37 @@ def carry_time(model: Model, grid: xr.Dataset) -> None:
 
 
 def keep_windows(model: Model, grid: xr.Dataset) -> None:
-    """(6)-(13) A visit enters in one period's window and leaves in one, with no closure between."""
+    """(6)-(13) A visit enters in one period's window and leaves in one, with no closure between.
+
+    The period is an integer. Binaries choose only a spell of periods with the same window, which
+    is named by its first period.
+    """
     closed = grid.berths == 0
     restricted = (closed | (grid.window_opens > 0) | (grid.window_closes < 1)).any("time")
     nodes = restricted & grid.exists
     if not nodes.any():
         return
-    horizon = float(grid.horizon)
-    opens, closes = grid.time + grid.window_opens, grid.time + grid.window_closes
-    windows = nodes & ~closed & (closes >= grid.reached.min("vessel") - MARGIN)
+    final = float(grid.horizon) - 1
+    spell_ends = last_of_spell(grid)
     visited = model.variables["calls"].sum("vessel")
-    enters = _add(model, "enters", windows & (opens <= grid.latest + MARGIN))
-    leaves = _add(model, "leaves", windows)
-    for name, chosen in (("start", enters), ("departure", leaves)):
-        moment = model.variables[name]
-        once = chosen.sum("time") - visited == 0
+    for name in ("start", "departure"):
+        spell = _add(model, f"{name}_spell", nodes & ~closed & spell_ends.notnull(), integer=True)
+        period = _add(model, f"{name}_period", nodes, final, integer=True)
+        into_period = model.variables[name] - period
+        once = spell.sum("time") - visited == 0
         model.add_constraints(once, name=f"{name}_window", mask=nodes)
-        _at_most_zero(model, f"{name}_opens", (opens * chosen).sum("time") - moment, nodes)
-        too_late = moment + ((horizon - closes) * chosen).sum("time") - horizon
-        _at_most_zero(model, f"{name}_closes", too_late, nodes)
+        rows = {
+            "from": (grid.time * spell).sum("time") - period,
+            "until": period + ((final - spell_ends.fillna(final)) * spell).sum("time") - final,
+            "opens": (grid.window_opens * spell).sum("time") - into_period,
+            "closes": into_period + ((1 - grid.window_closes) * spell).sum("time") - 1,
+        }
+        for side, excess in rows.items():
+            _at_most_zero(model, f"{name}_{side}", excess, nodes)
     if closed.any():
-        staying = _total_before(enters - leaves, "time", grid.time)
-        _at_most_zero(model, "closure", staying, nodes & closed)
+        staying = _terms(model, "start_spell") - _terms(model, "departure_spell")
+        so_far = _total_before(staying, "time", grid.time)
+        _at_most_zero(model, "closure", so_far, nodes & closed & spell_ends.notnull())
 
 
 def track_stock(model: Model, grid: xr.Dataset) -> None:
@@ -231,12 +246,16 @@ def _total_before(terms: LinearExpression, dim: str, rank: xr.DataArray) -> Line
 
 
 def _add(
-    model: Model, name: str, mask: xr.DataArray, most: xr.DataArray | float | None = None
+    model: Model,
+    name: str,
+    mask: xr.DataArray,
+    most: xr.DataArray | float = 1,
+    integer: bool = False,
 ) -> LinearExpression:
-    """Variables from 0 to `most`, or else binary, where `mask` holds. Elsewhere they count as 0."""
+    """Variables from 0 to `most` where `mask` holds. Elsewhere they count as 0."""
     mask = mask.transpose(..., *ORDER, missing_dims="ignore")
-    upper = xr.zeros_like(mask, float) + (1 if most is None else most)
-    model.add_variables(0, upper, mask=mask, integer=most is None, name=name)
+    upper = xr.zeros_like(mask, float) + most
+    model.add_variables(0, upper, mask=mask, integer=integer, name=name)
     return _terms(model, name)
 
 

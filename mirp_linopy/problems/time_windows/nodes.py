@@ -58,6 +58,16 @@ def arcs_of(grid: xr.Dataset) -> dict[str, np.ndarray]:
     return dict(zip(ARC_TABLES, arcs.T, strict=True))
 
 
+def last_of_spell(grid: xr.Dataset) -> xr.DataArray:
+    """At the start of each run of periods in which a port keeps its hours, the run's last period."""
+    hours = grid[["window_opens", "window_closes", "berths"]].to_dataarray()
+    first = (hours != hours.shift(time=1)).any("variable")
+    last = (hours != hours.shift(time=-1)).any("variable")
+    ends = grid.time.where(last, np.inf).transpose("port", "time")
+    next_end = np.minimum.accumulate(ends.values[:, ::-1], axis=1)[:, ::-1]
+    return ends.copy(data=next_end).where(first)
+
+
 def start_ports(instance: xr.Dataset) -> np.ndarray:
     return instance.indexes["port"].get_indexer(instance.start_port.values)
 
