@@ -13,6 +13,7 @@ from split_cargo.enumeration import optimum
 
 import mirp_linopy as mirp
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.problems import report_ignored
 
 LOAD, NORTH = ("Ada", "Well", 0, 100), ("Ada", "North", 2, 100)
 SISTER = ("Bea", "Well", 2, 100)
@@ -61,6 +62,12 @@ def test_unmet_demand_is_bought_at_the_discounted_spot_price():
     verdict = verdict_of(instance_with(spot_discount=0.5), calls_of(*PLAN))
     assert not verdict.violations
     assert verdict.costs["spot market"] == pytest.approx(10 * 10 * (0.5**5 + 0.5**6 + 0.5**7))
+
+
+def test_a_limit_on_quantities_is_reported_only_if_a_full_cargo_would_break_it():
+    assert not report_ignored(instance_with(min_quantity=100, max_quantity=100))
+    (note,) = report_ignored(instance_with(min_quantity=50, max_quantity=99))
+    assert "no rule for max_quantity:" in note
 
 
 FASTER_LATER = np.broadcast_to([5, 1, 1, 1, 1, 1, 1, 1], (3, 3, 8))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.validation import Fault, faults_where
 from mirp_linopy.problems import trade
 from mirp_linopy.problems.contract import Formulation, Problem
@@ -34,6 +35,14 @@ def faults(instance: xr.Dataset) -> Iterator[Fault]:
         )
 
 
+def kept_anyway(instance: xr.Dataset) -> Iterator[str]:
+    """The limits on an operation that every full cargo meets, as in all of MIRPLib's Group 2."""
+    if field_values(instance, "min_quantity").max() <= instance.capacity.min():
+        yield "min_quantity"
+    if field_values(instance, "max_quantity").min() >= instance.capacity.max():
+        yield "max_quantity"
+
+
 PROBLEM = Problem(
     name="full-cargo",
     summary="One product; each call loads or discharges a whole vessel (MIRPLib Group 2)",
@@ -45,5 +54,6 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
+    kept_anyway=kept_anyway,
     relaxation=class_flow.build,
 )

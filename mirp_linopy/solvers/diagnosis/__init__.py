@@ -29,10 +29,10 @@ def rule_out(attempt: Attempt) -> None:
 def explain(attempt: Attempt) -> None:
     """With the time left, find the plan nearest to feasible, and say what it lacks."""
     unavoidable = nan
-    if attempt.seconds_left > LEAST_SHARE_LEFT * attempt.settings.time_limit:
+    if _has_time(attempt):
         unavoidable = offer_nearest_plan(attempt)
     if attempt.has_plan:
-        if attempt.seconds_left > LEAST_SHARE_LEFT * attempt.settings.time_limit:
+        if _has_time(attempt):
             solve_mip(attempt, attempt.seconds_left)
         return
     exact = attempt.problem.formulations[attempt.formulation].exact
@@ -50,6 +50,10 @@ def explain(attempt: Attempt) -> None:
     if attempt.verdict:
         say = Wording(attempt.full, attempt.problem.discrete)
         attempt.notes += _nearest_plan(attempt.verdict, unavoidable if exact else nan, say)
+
+
+def _has_time(attempt: Attempt) -> bool:
+    return attempt.seconds_left > LEAST_SHARE_LEFT * attempt.settings.time_limit
 
 
 def _conclusion(attempt: Attempt, model_has_no_plan: bool) -> str:

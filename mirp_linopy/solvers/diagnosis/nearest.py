@@ -65,10 +65,12 @@ def _offer_quick_plans(attempt: Attempt) -> None:
     if _keeps_other_rules(idle):
         attempt.offer(nothing)
     heuristic, settings = attempt.problem.starting_plan, attempt.settings
+    if heuristic is None or settings.method == "mip":
+        return
     failed, reached = 0.0, _worst(idle)
     for _ in range(HEURISTIC_TRIES):
         seconds = min(HEURISTIC_SHARE * attempt.seconds_left, HEURISTIC_SECONDS)
-        if heuristic is None or reached <= failed or not seconds:
+        if reached <= failed or not seconds:
             return
         width = (failed + reached) / 2
         wide = widened(attempt.full, width)
