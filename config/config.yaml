@@ -1,14 +1,26 @@
 # The default study: a small instance of every problem. config/README.md explains the keys.
 results: results/default
-time_limit: 10
+time_limit: 15
 threads: 1
 
 instances:
   - name: split-cargo
-    generate: {problem: split-cargo, seed: 1, vessels: 2, discharging_ports: 2, horizon: 15}
+    generate: {problem: split-cargo, seed: 1}
+    scenarios:
+      dearer fuel: [{scale: travel_cost, by: 1.3}]
+
+  - name: full-cargo
+    generate: {problem: full-cargo, seed: 1, horizon: 60}
+
+  - path: instances/maulana-2019
     methods: [mip]
     scenarios:
-      higher port fees: [{scale: port_fee, by: 2}]
-  - name: full-cargo
-    generate: {problem: full-cargo, seed: 1, vessels: 3, horizon: 30}
+      without Vessel 1: [{remove_vessel: Vessel 1}]
+
+  - name: time-windows
+    generate: {problem: time-windows, seed: 1}
+
+  - name: fixed-routes
+    generate: {problem: fixed-routes, seed: 1}
+    formulations: [slots, slots-reformulated]
     methods: [mip]
