@@ -42,10 +42,8 @@ def compile_kernel(function: Function, *example: Any) -> Function:
 
 def _cache_folder(function: Callable[..., Any]) -> Path:
     """Named after all the kernel's sources, as numba watches only the file of the entry point."""
-    package = Path(function.__code__.co_filename).parent
-    sources = b"".join(
-        path.read_bytes() for path in [*sorted(package.glob("*.py")), Path(__file__)]
-    )
+    files = [*sorted(Path(function.__code__.co_filename).parent.glob("*.py")), Path(__file__)]
+    sources = b"".join(path.read_bytes() for path in files)
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
     return Path(root or Path.home() / ".cache") / "mirp-linopy" / name

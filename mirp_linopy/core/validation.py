@@ -101,7 +101,9 @@ def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
         name
         for name in map(str, instance.data_vars)
         if name not in fields
-        and not field_values(instance, name).broadcast_equals(field_values(xr.Dataset(), name))
+        and not field_values(instance, name).variable.broadcast_equals(
+            field_values(xr.Dataset(), name).variable
+        )
     ]
 
 

@@ -52,7 +52,7 @@ class Problem:
     may_omit: required fields that this problem lets stay blank.
     faults: what is wrong with the data beyond single fields.
     kept_anyway: the unread fields of a stored instance that all its plans satisfy.
-    relaxation: builds a model whose LP optimum bounds the problem better than the default's.
+    relaxation: builds a model whose LP bounds the problem better or sooner than the default's.
     starting_plan: port calls from a quick heuristic, given the most seconds it may take, threads,
         a seed, and an event that ends it early.
     """

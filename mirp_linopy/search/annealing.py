@@ -11,7 +11,7 @@ from mirp_linopy.search.drafts import adopt, open_draft, visit_end, visit_start
 from mirp_linopy.search.layout import NEVER, Board, Scene
 from mirp_linopy.search.ledger import book, close_journal, find_changes, route_cost
 from mirp_linopy.search.settling import settle
-from mirp_linopy.search.stock import replay, tank_excess
+from mirp_linopy.search.stock import replay, tank_burden, tank_excess
 
 # The moves from PASS on need a visit of several calls.
 REPLACE, EXCHANGE, SHIFT, SWAP_PERIODS, CHANGE, SWAP_PORTS, SPLIT, PASS, CROSS, MERGE, REORDER = (
@@ -25,18 +25,17 @@ def anneal(
     menu: np.ndarray,
     moves: int,
     temperature: float,
-    weight: float,
     strict_weight: float,
     best_cost: float,
     best_calls: np.ndarray,
     best_ends: np.ndarray,
 ) -> tuple[float, float, float]:
-    """Try `moves` moves, drawn from `menu`, on the board's routes, with `weight` on excess.
+    """Try `moves` moves, drawn from `menu`, on the board's routes.
 
     A feasible plan below `best_cost` is copied to `best_calls` and `best_ends`. Returns the best
     cost, the least cost plus `strict_weight` times excess that was met, and the least excess.
     """
-    _set_up(scene, board, weight)
+    _set_up(scene, board)
     cost, excess = _measure(scene, board)
     score = least_excess = NEVER
     for move in range(moves + 1):
@@ -47,7 +46,7 @@ def anneal(
         if move == moves:
             break
         count = _propose(scene, board, menu[below(board, len(menu))])
-        if count and _try(scene, board, count, weight, -temperature * math.log(uniform(board))):
+        if count and _try(scene, board, count, -temperature * math.log(uniform(board))):
             cost, excess = _measure(scene, board)
     return best_cost, score, least_excess
 
@@ -84,7 +83,7 @@ def _propose(scene: Scene, board: Board, move: int) -> int:
 
 
 @inlined
-def _try(scene: Scene, board: Board, count: int, weight: float, allowance: float) -> bool:
+def _try(scene: Scene, board: Board, count: int, allowance: float) -> bool:
     """Adopt the drafts if they raise cost plus weighted excess by less than `allowance`."""
     for slot in range(count):
         if not settle(scene, board, slot):
@@ -101,11 +100,11 @@ def _try(scene: Scene, board: Board, count: int, weight: float, allowance: float
         cost += more_cost + sign * route_cost(scene, draft.vessel, route, draft.first, end)
         crowding += more_crowding
     find_changes(scene, board)
-    allowance -= cost + weight * scene.crowding_excess * crowding
-    accepted = _stock_allows(scene, board, weight, allowance)
+    allowance -= cost + totals.weight * scene.crowding_excess * crowding
+    accepted = _stock_allows(scene, board, allowance)
     if accepted:
         for index in range(totals.changed):
-            replay(scene, board, board.changed_ports[index], weight, NEVER, True)
+            replay(scene, board, board.changed_ports[index], NEVER, True)
         totals.cost += cost
         totals.crowding += crowding
         adopt(board, count)
@@ -114,17 +113,17 @@ def _try(scene: Scene, board: Board, count: int, weight: float, allowance: float
 
 
 @inlined
-def _stock_allows(scene: Scene, board: Board, weight: float, allowance: float) -> bool:
+def _stock_allows(scene: Scene, board: Board, allowance: float) -> bool:
     changed, hope = board.totals[0].changed, 0.0  # The most that the ports still to do can save.
     for index in range(changed):
         port = board.changed_ports[index]
-        hope += board.tanks[port].spot_cost + weight * tank_excess(scene, board, port)
+        hope += tank_burden(scene, board, port)
     for index in range(changed):
         if allowance + hope < 0:
             return False
         port = board.changed_ports[index]
-        hope -= board.tanks[port].spot_cost + weight * tank_excess(scene, board, port)
-        allowance -= replay(scene, board, port, weight, allowance + hope, False)
+        hope -= tank_burden(scene, board, port)
+        allowance -= replay(scene, board, port, allowance + hope, False)
     return allowance >= 0
 
 
@@ -139,7 +138,7 @@ def _measure(scene: Scene, board: Board) -> tuple[float, float]:
 
 
 @inlined
-def _set_up(scene: Scene, board: Board, weight: float) -> None:
+def _set_up(scene: Scene, board: Board) -> None:
     """Derive all from the routes, which also clears the rounding errors of earlier moves."""
     totals = board.totals[0]
     totals.cost, totals.crowding = 0.0, 0
@@ -162,7 +161,7 @@ def _set_up(scene: Scene, board: Board, weight: float) -> None:
         tank = board.tanks[port]
         tank.spot = tank.spot_cost = tank.excess = 0.0
         tank.first, tank.last = 0, scene.horizon
-        replay(scene, board, port, weight, NEVER, True)
+        replay(scene, board, port, NEVER, True)
         tank.first, tank.last = scene.horizon, -1
 
 

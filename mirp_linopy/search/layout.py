@@ -62,7 +62,7 @@ TANK = record(
     first=np.int64,  # The periods that the move on trial changes.
     last=np.int64,
 )
-# The new route of `vessel`: its calls before `first`, the draft's up to `end`, and then the calls of
+# The new route of `vessel`: its calls before `first`, the draft's up to `end`, and then those of
 # `source` from `resume` on. The draft also holds the call on either side.
 DRAFT = record(
     vessel=np.int64, first=np.int64, end=np.int64, source=np.int64, resume=np.int64, anchor=np.int64
@@ -74,6 +74,8 @@ TOTALS = record(
     entries=np.int64,
     changed=np.int64,
     dice=np.uint64,
+    weight=np.float64,  # On a unit of excess.
+    spot_share=np.float64,  # The part of the spot cost that counts when a move is judged.
 )
 
 

@@ -48,7 +48,7 @@ class Population:
         self._random = np.random.default_rng(seed)
         self._new_board = partial(make_board, scene, nodes, *start)
         self._thread = local()
-        example = scene, self._new_board(), self.tuning.menu, 0, 0.0, 0.0, 0.0, 0.0, *start
+        example = scene, self._new_board(), self.tuning.menu, 0, 0.0, 0.0, 0.0, *start
         self._anneal = compile_kernel(anneal, *example)
 
     def adopt(self, routes: Routes) -> None:
@@ -93,8 +93,10 @@ class Population:
         board, tuning = self._thread.board, self.tuning
         board.calls[:], board.ends[:] = member.routes
         board.totals["dice"] = seed
-        temperature, weight = tuning.at(progress)
-        settings = temperature, weight * member.boost, tuning.strict_weight
+        temperature, weight, spot_share = tuning.at(progress)
+        board.totals["weight"] = weight * member.boost
+        board.totals["spot_share"] = min(spot_share * member.boost, 1)
+        settings = temperature, tuning.strict_weight
         best, cost = member.routes.copy(), self.best.cost
         made, score, excess = 0, NEVER, NEVER
         while made < moves and not stop.is_set():

@@ -15,16 +15,20 @@ def tank_excess(scene: Scene, board: Board, port: int) -> float:
 
 
 @inlined
-def replay(
-    scene: Scene, board: Board, port: int, weight: float, allowance: float, keep: bool
-) -> float:
-    """The change in spot cost plus weighted excess; NEVER once that must pass `allowance`."""
+def tank_burden(scene: Scene, board: Board, port: int) -> float:
+    totals, spot_cost = board.totals[0], board.tanks[port].spot_cost
+    return totals.spot_share * spot_cost + totals.weight * tank_excess(scene, board, port)
+
+
+@inlined
+def replay(scene: Scene, board: Board, port: int, allowance: float, keep: bool) -> float:
+    """The change in the tank's burden; NEVER once that must pass `allowance`."""
     tank, nodes = board.tanks[port], board.nodes[port]
     lazy = eager = scene.ports[port].opening
     if tank.first > 0:
         lazy, eager = nodes[tank.first - 1].lazy, nodes[tank.first - 1].eager
     more_spot = more_cost = more_excess = 0.0
-    last = tank.last
+    last, weight, share = tank.last, board.totals[0].weight, board.totals[0].spot_share
     for period in range(tank.first, scene.horizon):
         node = nodes[period]
         change = node.rate - node.moved
@@ -44,7 +48,7 @@ def replay(
             if apart <= scene.tolerance:
                 break
             # Later periods can win back little more than the two paths are apart.
-            if not keep and more_cost + weight * (more_excess - apart) > allowance:
+            if not keep and share * more_cost + weight * (more_excess - apart) > allowance:
                 return NEVER
     limit = scene.ports[port].spot_total_limit
     over_total = max(tank.spot + more_spot - limit, 0.0) - max(tank.spot - limit, 0.0)
@@ -52,7 +56,7 @@ def replay(
         tank.spot += more_spot
         tank.spot_cost += more_cost
         tank.excess += more_excess
-    return more_cost + weight * (more_excess + over_total)
+    return share * more_cost + weight * (more_excess + over_total)
 
 
 @inlined

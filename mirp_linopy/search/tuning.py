@@ -26,11 +26,12 @@ FULL_CARGO_MENU = {moves.REPLACE: 20, moves.EXCHANGE: 45, moves.SHIFT: 27, moves
 
 @dataclass(frozen=True)
 class Tuning:
-    """Temperature and the weight on excess go from their first to their last value geometrically."""
+    """Each pair holds the first and the last value of a geometric ramp."""
 
     menu: np.ndarray
     temperatures: tuple[float, float]
     weights: tuple[float, float]
+    spot_shares: tuple[float, float]
     strict_weight: float  # Members are compared under this.
     calls: int  # About how many a good plan has.
 
@@ -39,11 +40,10 @@ class Tuning:
         """The moves beyond which one member gains less than a second member would."""
         return self.calls * int(np.clip(4_000 * self.calls, 20_000, 300_000))
 
-    def at(self, progress: float) -> tuple[float, float]:
-        temperature, weight = (
-            a * (b / a) ** progress for a, b in (self.temperatures, self.weights)
-        )
-        return temperature, weight
+    def at(self, progress: float) -> list[float]:
+        """The temperature, weight and spot share."""
+        ramps = self.temperatures, self.weights, self.spot_shares
+        return [first * (last / first) ** progress for first, last in ramps]
 
 
 def tune(scene: Scene, nodes: np.ndarray) -> Tuning:
@@ -61,6 +61,7 @@ def tune(scene: Scene, nodes: np.ndarray) -> Tuning:
         np.repeat(list(menu), list(menu.values())),
         temperatures=(0.12 * worth * cargo, 0.004 * voyage if scene.splits else 0.01 * voyage),
         weights=(worth, 3 * worth) if scene.splits else (0.5 * worth, 1.5 * worth),
+        spot_shares=(1.0, 1.0),
         strict_weight=6 * worth,
         calls=int(visits * (1.5 if scene.splits else 1)) + 1,
     )

@@ -74,7 +74,7 @@ def add_visit(scene: Scene, board: Board, slot: int, model: int) -> None:
 
 @inlined
 def visit_near(scene: Scene, board: Board, vessel: int, period: int, direction: int) -> int:
-    """Where the vessel's visit of `direction` nearest to `period` starts, or might. 0 if nowhere."""
+    """Where the visit of `direction` nearest to `period` starts, or might. 0 if nowhere."""
     route = board.calls[vessel]
     position = visit_start(scene, route, first_from(board, vessel, period))
     if next_direction(scene, vessel, route, position) != direction:

@@ -17,6 +17,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.settings import Settings
+from mirp_linopy.formats.program import Program
 from mirp_linopy.problems import report_ignored
 from mirp_linopy.solvers import diagnosis
 from mirp_linopy.solvers.attempt import Attempt, OnProgress
@@ -27,6 +28,7 @@ from mirp_linopy.solvers.registry import require_solver
 SECONDS_BETWEEN_TICKS = 0.25
 # The share of the time that a problem's own heuristic may take before the solver starts.
 STARTING_SHARE = 0.25
+QUICKLY_RELAXED_NONZEROS = 100_000
 
 
 def solve(
@@ -93,7 +95,10 @@ def _start_then_solve(attempt: Attempt, model_file: Path | None) -> None:
         if calls is not None:
             attempt.offer(calls)
     if settings.method == "auto" and attempt.seconds_left:
-        bound_by_lp(attempt, attempt.program, STARTING_SHARE * attempt.seconds_left)
+        program, smaller = attempt.program, attempt.problem.relaxation
+        if smaller and program.matrix.nnz > QUICKLY_RELAXED_NONZEROS:
+            program = Program.of(attempt.full, attempt.formulation, smaller)
+        bound_by_lp(attempt, program, STARTING_SHARE * attempt.seconds_left)
     if settings.method == "auto" and attempt.seconds_left and not attempt.impossible:
         solve_mip(attempt, attempt.seconds_left, model_file, attempt.stop_or_give_up)
 
