@@ -1,0 +1,34 @@
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[2] / "mirp_linopy"
+MAY_IMPORT = {
+    "core": set(),
+    "problems": {"core"},
+    "search": {"core", "problems"},
+    "formats": {"core", "problems"},
+    "reporting": {"core", "problems", "formats"},
+    "solvers": {"core", "problems", "formats", "search"},
+}
+
+
+def imports_of(path):
+    nodes = ast.walk(ast.parse(path.read_text()))
+    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    return {module for module in modules if module.startswith("mirp_linopy.")}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        used = {module.split(".")[1] for module in imports_of(path)}
+        assert used <= MAY_IMPORT[layer] | {layer}, path
+
+
+def test_checkers_share_no_code_with_models_or_search():
+    problems = PACKAGE / "problems"
+    for path in [*problems.rglob("*check*.py"), *problems.rglob("*replay*.py")]:
+        for module in imports_of(path):
+            assert ".core." in module or "replay" in module or "check" in module, (path, module)
