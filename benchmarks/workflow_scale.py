@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -22,7 +23,13 @@ from mirp_linopy.study.cases import Study
 from mirp_linopy.study.config import parse_config
 
 SEEDS, GROWTH, TARGET = 10, 10, 12
-TINY = {"problem": "full-cargo", "vessels": 2, "classes": 1, "discharging_ports": 1, "horizon": 20}
+TINY: dict[str, Any] = {
+    "problem": "full-cargo",
+    "vessels": 2,
+    "classes": 1,
+    "discharging_ports": 1,
+    "horizon": 20,
+}
 STEPS = {
     "dry run": ["--dry-run", "--forceall"],
     "aggregation": ["summary", "report", "--allowed-rules", "summary", "report"],
@@ -64,7 +71,7 @@ def main() -> int:
     if runs < SEEDS or runs % SEEDS:
         parser.error(f"--runs must be a multiple of {SEEDS}")
     sizes = runs, GROWTH * runs
-    times = {}
+    times: dict[tuple[str, int], tuple[float, float]] = {}
     with tempfile.TemporaryDirectory(prefix="mirp-scale-") as scratch:
         plan = Path(scratch) / "plan.nc"
         mirp.solve(mirp.generate(**TINY), plan, method="mip", threads=1)

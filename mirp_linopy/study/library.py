@@ -50,7 +50,7 @@ class Library:
     def select(self, group: int, patterns: Sequence[str]) -> dict[str, Path]:
         """The folders of `group` by name. A copy of the library may lack a whole group."""
         folders = self.instances(group)
-        chosen = {}
+        chosen: dict[str, Path] = {}
         for pattern in patterns if folders else ():
             names = [name for name in folders if fnmatchcase(name, pattern)]
             if not names:

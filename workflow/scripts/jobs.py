@@ -55,7 +55,7 @@ def solve_run(
     if plan is None or not plan.run["finished"]:
         if saved:
             logger.info("Continuing from %s, at objective %g.", side, saved.objective)
-        given = run | {"threads": threads}
+        given: dict[str, Any] = run | {"threads": threads}
         plan = mirp.solve(loaded, side, start=saved, model_file=model, log=log, **given)
         if saved:
             plan = continued(saved, plan)
@@ -107,12 +107,12 @@ def report(
 ) -> None:
     from mirp_linopy.reporting import write_report
     from mirp_linopy.reporting.papers import get_comparison
+    from mirp_linopy.reporting.summary import write_summary
 
     write_report(plans, output, labels=labels, paper=paper)
     if paper and table:
         _, frame, _ = get_comparison(paper)([mirp.load_plan(path) for path in plans], labels)
-        with atomic_file(table) as staged:
-            frame.to_csv(staged, index=False)
+        write_summary(frame, table)
 
 
 def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool) -> None:
