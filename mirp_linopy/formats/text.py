@@ -96,7 +96,7 @@ def _as_western(content: bytes, path: Path) -> str:
             f"{path}, line {line}: is neither UTF-8 nor Western European text, and its code page "
             'cannot be told. Save it as UTF-8 (in Excel, "CSV UTF-8").'
         )
-    words = [word for word in text[:100_000].replace(";", ",").split(",") if not word.isascii()]
+    words = [word for word in re.split(r"[,;|\t\n]", text[:100_000]) if not word.isascii()]
     logger.warning(
         '%s: is not UTF-8, so it was read as Windows-1252. If "%s" is misspelt, save it as UTF-8.',
         path,

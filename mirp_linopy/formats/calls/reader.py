@@ -149,7 +149,7 @@ class _Calls:
     def _time(self, record: Record, column: str, given: str) -> float:
         notation, dated = record.table.notation, DATE_COLUMNS[column]
         read = self.calendar.period if CALL_COLUMNS[column] is int else self.calendar.moment
-        moment = read(record[given], notation)
+        moment = read(notation.date(record[dated]) if given == dated else record[given], notation)
         if given == column and record[dated] is not None:
             by_date = self.calendar.periods_until(notation.date(record[dated]))
             if abs(by_date - moment) * self.calendar.period_hours > DATE_SLACK_HOURS:

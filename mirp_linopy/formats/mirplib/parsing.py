@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.errors import MOST_LINES, InputError, suggest
 from mirp_linopy.formats.tables.cells import CellError, Notation, as_whole
-from mirp_linopy.formats.tables.table import require_cells
+from mirp_linopy.formats.tables.table import MOST_TITLE_ROWS, require_cells
 from mirp_linopy.formats.text import read_text, tidy
 
 CUT_SHORT = "or copy the file again if it was cut short."
@@ -94,10 +94,12 @@ def read_blocks(path: Path, keys: Collection[str], faults: list[str]) -> list[Bl
     """A new block begins at each `name`. Text above the first key is a title."""
     spelling = {key.casefold(): key for key in keys}
     blocks: list[Block] = []
-    for line in read_lines(path):
+    for position, line in enumerate(read_lines(path)):
         word, *values = line.words
         key = spelling.get(word.casefold())
         if key is None:
+            if len(faults) > MOST_LINES or (not blocks and position >= MOST_TITLE_ROWS):
+                raise InputError(*faults, f"{path}: is not in MIRPLib's layout. Copy it again.")
             if blocks or get_close_matches(word, keys, cutoff=0.8):
                 faults.append(f'{line.where}: "{word}" is not a key. {suggest(word, keys)}')
             continue

@@ -30,6 +30,8 @@ FORMULA = re.compile(r"'*[=+@-]")
 def read_csv(path: Path, known: Collection[str]) -> Table:
     """The table in a file, split by the separator that shows the most `known` column names."""
     text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path}: is empty, without even a header. Save it again, or remove it.")
     separator = max(SEPARATORS, key=lambda separator: _headings(text, separator, known))
     require_cells(text.count(separator), str(path))
     rows: list[Row] = []

@@ -57,7 +57,7 @@ class Filled:
         # The extra value at the end is the one that UNSET picks.
         self._given = np.array([*given, blank], object if field.is_text else float)
         self._source = np.full(shape, UNSET, np.int32)
-        self.faults = [*self._fill(), *self._gaps()]
+        self.conflicts = list(self._fill())
 
     @property
     def values(self) -> np.ndarray:
@@ -85,7 +85,7 @@ class Filled:
                     break
             self._source[index] = np.where(sources == UNSET, number, sources)
 
-    def _gaps(self) -> Iterator[str]:
+    def gaps(self) -> Iterator[str]:
         """A series that stops short is far more often a slip than a wish for the default."""
         default = self.field.default
         if "time" not in self.dims or (isinstance(default, float) and isnan(default)):

@@ -1,7 +1,7 @@
 """The labels that the tables list, and what the key columns of a row select."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -13,20 +13,24 @@ from mirp_linopy.formats.tables.labels import Calendar, Names
 from mirp_linopy.formats.tables.layout import LISTED_IN, NAME_KEYS, TIME_KEYS
 from mirp_linopy.formats.tables.table import Record
 
-Records = Mapping[str, Sequence[Record]]
+Records = dict[str, list[Record]]
 
 logger = logging.getLogger(__name__)
 
 
 def list_labels(records: Records, faults: list[str]) -> dict[str, dict[Any, Record | None]]:
-    """The labels of each dimension in order, with the row that first names each."""
+    """The labels of each dimension in order, with the row that first names each.
+
+    A row whose name is at fault is taken out of `records`, as it would only cause more faults.
+    """
     labels: dict[str, dict[Any, Record | None]] = {}
     for dim, table in LISTED_IN.items():
-        if dim == "product" and not records.get(table):
+        if dim == "product" and not records[table]:
             table = "stocks"
         one_row_each = table in ("ports", "vessels", "products")
         listed = labels[dim] = {}
-        for record in records.get(table, ()):
+        sound = []
+        for record in records[table]:
             try:
                 if record[dim] is None and one_row_each:
                     raise CellError("is blank. Name it, or remove the row.")
@@ -36,8 +40,10 @@ def list_labels(records: Records, faults: list[str]) -> dict[str, dict[Any, Reco
             except CellError as error:
                 faults.append(f"{record.where(dim)}: {dim} {error}")
             else:
+                sound.append(record)
                 if label != "":
                     listed.setdefault(label, record)
+        records[table] = sound
     labels["product"] = labels["product"] or {SOLE_PRODUCT: None}
     labels["call"] = dict(sorted(labels["call"].items()))
     return {dim: listed for dim, listed in labels.items() if listed or dim in ("port", "vessel")}

@@ -1,11 +1,12 @@
 """From cells to places along an instance's dimensions: names, and periods or dates."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from math import ceil, floor
 
-from mirp_linopy.core.errors import suggest
+from mirp_linopy.core.errors import MOST_LINES, suggest
 from mirp_linopy.formats.tables.cells import (
     Cell,
     CellError,
@@ -17,6 +18,8 @@ from mirp_linopy.formats.tables.cells import (
 from mirp_linopy.formats.text import tidy
 
 ROUNDING = 1e-6
+# Spreadsheets count days from 1900: these are the years 1982 and 2091.
+SERIAL_DATES = (30_000, 70_000)
 
 
 class Names:
@@ -25,6 +28,7 @@ class Names:
     def __init__(self, kind: str, names: Iterable[str]) -> None:
         self.kind = kind
         self.positions = {name: position for position, name in enumerate(names)}
+        self._misses = 0
         self._alike: dict[str, list[str]] = {}
         for name in self.positions:
             self._alike.setdefault(_loosely(name), []).append(name)
@@ -38,7 +42,10 @@ class Names:
     def require(self, cell: Cell) -> str:
         text = as_text(cell)
         if (name := self.find(text)) is None:
-            mend = suggest(text, self.positions) if self.positions else f"List the {self.kind}s."
+            self._misses += 1
+            # Suggestions are slow to find, and those past the first lines are not shown.
+            helpful = self.positions and self._misses <= MOST_LINES
+            mend = suggest(text, self.positions) if helpful else "List it in the instance."
             raise CellError(f'"{text}" is not a {self.kind}. {mend}')
         return name
 
@@ -52,7 +59,12 @@ class Calendar:
 
     def moment(self, cell: Cell, notation: Notation) -> float:
         if not looks_like_date(cell):
-            return notation.number(cell)
+            number = notation.number(cell)
+            if self.start_date and SERIAL_DATES[0] < number < SERIAL_DATES[1]:
+                raise CellError(
+                    f"{number:g} looks like a date that lost its format. Type the date."
+                )
+            return number
         return self.periods_until(notation.date(cell))
 
     def period(self, cell: Cell, notation: Notation) -> int:
@@ -86,6 +98,15 @@ class Calendar:
             raise CellError(f'"{as_text(date)}" has a time zone, unlike start_date. Remove it.')
         elapsed = date.replace(tzinfo=date.tzinfo or start.tzinfo) - start
         return elapsed / timedelta(hours=1) / self.period_hours
+
+
+def look_alikes(names: Iterable[str]) -> list[list[str]]:
+    """Groups of names that differ only in letter case, spaces or punctuation."""
+    groups: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        letters = filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold())
+        groups.setdefault("".join(letters), []).append(name)
+    return [group for letters, group in groups.items() if letters and len(group) > 1]
 
 
 def _loosely(name: str) -> str:

@@ -17,7 +17,7 @@ from mirp_linopy.core.validation import Fault
 from mirp_linopy.formats.tables.cells import CellError, as_text, as_whole
 from mirp_linopy.formats.tables.entries import Entry, Filled, Scope
 from mirp_linopy.formats.tables.keys import Keys, list_labels
-from mirp_linopy.formats.tables.labels import Calendar
+from mirp_linopy.formats.tables.labels import Calendar, look_alikes
 from mirp_linopy.formats.tables.layout import (
     COLUMNS,
     LISTED_IN,
@@ -47,6 +47,16 @@ logger = logging.getLogger(__name__)
 def instance_of(tables: Sequence[Table], path: Path, problem: str | None) -> xr.Dataset:
     """The instance in the `tables` of the file or folder at `path`."""
     return _Reading(sharing_notation(tables), path).instance(problem)
+
+
+def _warn_of_look_alikes(instance: xr.Dataset, path: Path) -> None:
+    """A slip in a name that no table lists makes another class, region or product."""
+    for kind in ("vessel_class", "region", "product", "compartment"):
+        for names in look_alikes(instance[kind].values.ravel() if kind in instance else ()):
+            listed = " and ".join(f'"{name}"' for name in names)
+            logger.warning(
+                "%s: %s %s are taken as different. Spell alike if not.", path, kind, listed
+            )
 
 
 class _Reading:
@@ -90,7 +100,8 @@ class _Reading:
 
         for field, entries in self.entries.items():
             self.filled[field] = Filled(FIELDS[field], entries, sizes)
-            self.faults += self.filled[field].faults
+            self.faults += self.filled[field].conflicts
+            self.faults += [] if field in self.spoilt else self.filled[field].gaps()
         fields = {field: (filled.dims, filled.values) for field, filled in self.filled.items()}
         labels = {dim: list(listed) for dim, listed in self.labels.items()}
         stored: dict[str, Any] = {**fields, "horizon": horizon}
@@ -103,6 +114,7 @@ class _Reading:
                 raise
         if self.faults:
             raise InputError(*dict.fromkeys(self.faults))
+        _warn_of_look_alikes(instance, self.path)
         return instance
 
     def _by_name(self, tables: Sequence[Table]) -> dict[str, list[Table]]:

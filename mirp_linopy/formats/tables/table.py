@@ -12,7 +12,7 @@ from mirp_linopy.formats.text import fold
 MOST_TABLE_CELLS = 2_000_000
 MOST_COLUMNS = 16_384
 MOST_TITLE_ROWS = 30
-REMARKS = ("note", "notes", "comment", "comments", "help", "readme")
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "help", "readme")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Table:
         columns = self._columns(header, known, faults)
         records = []
         for row in self.rows[start + 1 :]:
-            if row.cells == header.cells or (len(columns) > 1 and _is_comment(row)):
+            if len(columns) > 1 and (row.cells == header.cells or _is_comment(row)):
                 continue
             if stray := _without_heading(row, header):
                 faults.append(
@@ -84,7 +84,7 @@ class Table:
         return columns
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Record:
     """One row of data."""
 

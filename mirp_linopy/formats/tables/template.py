@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.formats.tables.files import write_tables
 from mirp_linopy.problems import get_problem
 
@@ -12,7 +11,7 @@ def write_template(problem: str, path: Path) -> None:
     rules = get_problem(problem)
     instance = rules.generate(seed=0).assign_attrs(name=path.stem)
     elsewhere = instance.port != instance.to_port
-    for name, values in list(instance.items()):
-        if "to_port" in values.dims and not FIELDS[str(name)].is_text:
-            instance[name] = values.where(elsewhere)
+    for name in ("distance", "travel_time", "travel_cost"):  # No rows from a port to itself.
+        if name in instance and "to_port" in instance[name].dims:
+            instance[name] = instance[name].where(elsewhere)
     write_tables(instance, path, blank_columns=list(rules.fields))

@@ -47,18 +47,20 @@ def sheets_of(instance: xr.Dataset, place: str, blank_columns: Iterable[str] = (
         keys = usual_keys(dims, several_products and "product" in read_over.get(name, dims))
         keys |= set(map(str, values.dims)) - {"time"}
         home = table_for(keys)
+        keys -= set() if several_products else {"product"}
         if name in blank_columns:
-            columns[home].append(name)
-        if not several_products:
-            keys -= {"product"}
+            columns[home] += [*keys, name]
+            if "time" in read_over[name]:
+                columns[CHANGES] += [*keys, "from", "to", name]
         for key, cell in _cells(instance, FIELDS[name], values, keys, home, place):
             table = CHANGES if key and key[-1][0] == "to" else home
             tables[table].setdefault(key, {})[name] = cell
-            if name not in columns[table]:
-                columns[table].append(name)
+            columns[table].append(name)
     _add_unlisted(instance, tables)
     sheets = [_settings(instance, columns.pop(SETTINGS), tables[SETTINGS].get((), {}))]
-    sheets += [_sheet(name, tables[name], columns[name]) for name in columns if tables[name]]
+    sheets += [
+        _sheet(name, tables[name], used) for name, used in columns.items() if used or tables[name]
+    ]
     require_cells(sum(len(sheet.header) * (len(sheet.rows) + 1) for sheet in sheets), place)
     return sheets
 
@@ -151,9 +153,9 @@ def _settings(instance: xr.Dataset, names: list[str], values: Mapping[str, Cell]
     return Sheet(SETTINGS, (*SETTING_COLUMNS, "note"), rows)
 
 
-def _sheet(name: str, rows: Rows, fields: list[str]) -> Sheet:
-    used = {column for key in rows for column, _ in key}
-    header = [*(column for column in KEY_COLUMNS if column in used), *fields]
+def _sheet(name: str, rows: Rows, columns: list[str]) -> Sheet:
+    used = {*columns, *(column for key in rows for column, _ in key)}
+    header = [column for column in (*KEY_COLUMNS, *FIELDS) if column in used]
     merged: list[dict[str, Any]] = [dict(key) | cells for key, cells in rows.items()]
     for row in merged:
         row |= {key: float(row[key]) for key in ("call", "from", "to") if key in row}
