@@ -16,6 +16,9 @@ from mirp_linopy.problems.network import OUTSIDE
 ARC = "({arc_port},{arc_time}),({arc_to_port},{arc_arrival}),{arc_vessel}"
 NODE = "({port},{time})"
 NODE_OF_VESSEL = NODE + ",{vessel}"
+# In continuous time, a node is a port's first, second, ... visit.
+VISIT_ARC = "({arc_port},{arc_visit}),({arc_to_port},{arc_to_visit}),{arc_vessel}"
+VISIT = "({port},{visit})"
 
 
 @dataclass(frozen=True)
@@ -117,7 +120,7 @@ def _counts_classes(instance: xr.Dataset, dim: str) -> bool:
 
 def _template(name: str, columns: list[str]) -> str:
     parts = []
-    for group in (ARC, NODE):
+    for group in (ARC, NODE, VISIT_ARC, VISIT):
         keys = [key for _, key, _, _ in Formatter().parse(group) if key]
         if set(keys) <= set(columns):
             parts.append(group)
