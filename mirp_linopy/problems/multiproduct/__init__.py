@@ -12,6 +12,7 @@ from mirp_linopy.problems.multiproduct import calls, formulation
 from mirp_linopy.problems.multiproduct.checker import check
 from mirp_linopy.problems.multiproduct.generator import generate
 from mirp_linopy.problems.multiproduct.heuristic import starting_plan
+from mirp_linopy.problems.multiproduct.relaxation import voyage_totals
 from mirp_linopy.problems.trade import CALL_COLUMNS
 
 
@@ -64,6 +65,7 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
+    relaxation=voyage_totals,
     may_omit=("start_port", "role"),
     starting_plan=starting_plan,
 )

@@ -129,38 +129,44 @@ def add_stock(model: linopy.Model, instance: xr.Dataset, quantity: LinearExpress
 def add_cargo(
     model: linopy.Model, instance: xr.Dataset, most: xr.DataArray
 ) -> tuple[LinearExpression, LinearExpression]:
-    """(20), (23), (24): the cargo on each arc, as part cargo plus overage, and the overage's cost."""
-    arcs, sails = model.parameters, model.variables["sails"]
-    rates = instance.worldscale * instance.overage_rate * instance.flat_rate.fillna(0)
-    leg = {"vessel": arcs.arc_vessel, "port": arcs.arc_port, "to_port": arcs.arc_to_port}
-    rate = at_arcs(rates, **leg).where(is_sailing(arcs), 0)
-    hold = largest_cargoes(instance, arcs, most)
-    covered = hold.clip(max=at_arcs(instance.part_cargo, **leg)).where(rate > 0, hold)
-    parts = []
-    for name, upper in (("carried", covered), ("overage", hold - covered)):
-        part = model.add_variables(0, upper, mask=upper > 0, name=name).to_linexpr().fillna(0)
-        model.add_constraints(part - upper * sails <= 0, name=f"{name}_limit", mask=upper > 0)
-        parts.append(part)
-    carried, overage = parts
-    return carried + overage, (rate * overage).sum()
-
-
-def largest_cargoes(instance: xr.Dataset, arcs: xr.Dataset, most: xr.DataArray) -> xr.DataArray:
-    """What fits, can be loaded before an arc and discharged after it. A path starts and ends empty."""
+    """The cargo on each arc, and the cost of its overage. A path starts and ends empty."""
+    arcs = model.parameters
+    vessel, port, to_port = arcs.arc_vessel, arcs.arc_port, arcs.arc_to_port
+    inner = (port != OUTSIDE) & (to_port != OUTSIDE)
     earlier, later = loadable_and_dischargeable(instance, most)
     loaded = (earlier + most * (instance.direction > 0)).clip(max=instance.capacity)
     discharged = later + most * (instance.direction < 0)
-    inner = (arcs.arc_port != OUTSIDE) & (arcs.arc_to_port != OUTSIDE)
-    vessel, arrival = arcs.arc_vessel, arcs.arc_arrival * inner
-    behind = at_arcs(loaded, vessel=vessel, port=arcs.arc_port, time=arcs.arc_time)
-    ahead = at_arcs(discharged, vessel=vessel, port=arcs.arc_to_port, time=arrival)
-    return behind.clip(max=ahead) * inner
+    behind = at_arcs(loaded, vessel=vessel, port=port, time=arcs.arc_time)
+    ahead = at_arcs(discharged, vessel=vessel, port=to_port, time=arcs.arc_arrival * inner)
+    rate = at_arcs(overage_rates(instance), vessel=vessel, port=port, to_port=to_port)
+    part_cargo = at_arcs(instance.part_cargo, vessel=vessel)
+    return split_at_part_cargo(model, behind.clip(max=ahead) * inner, part_cargo, rate * inner)
+
+
+def overage_rates(instance: xr.Dataset) -> xr.DataArray:
+    """What a unit of overage pays on each leg."""
+    rates = instance.worldscale * instance.overage_rate * instance.flat_rate.fillna(0)
+    return rates * (instance.port != instance.to_port)
+
+
+def split_at_part_cargo(
+    model: linopy.Model, hold: xr.DataArray, part_cargo: xr.DataArray, rate: xr.DataArray
+) -> tuple[LinearExpression, LinearExpression]:
+    """(20), (23), (24): whatever `sails` carries its part cargo, then overage, up to the `hold`."""
+    covered = hold.clip(max=part_cargo).where(rate > 0, hold)
+    sails, parts = model.variables["sails"], []
+    for name, upper in (("carried", covered), ("overage", hold - covered)):
+        part = model.add_variables(xr.zeros_like(upper), mask=upper > 0, name=name)
+        parts.append(part.to_linexpr().fillna(0))
+        model.add_constraints(parts[-1] - upper * sails <= 0, name=f"{name}_limit", mask=upper > 0)
+    carried, overage = parts
+    return carried + overage, (rate * overage).sum()
 
 
 def balance_cargo(
     model: linopy.Model, instance: xr.Dataset, cargo: LinearExpression, quantity: LinearExpression
 ) -> None:
-    """(7) A vessel leaves a node with what it brought, plus what it loads, less what it discharges."""
+    """(7) From entering a node to leaving it, cargo changes by what is loaded or discharged."""
     arcs = model.parameters
     gained = network.leaving(cargo, instance, arcs) - network.entering(cargo, instance, arcs)
     model.add_constraints(gained - instance.direction * quantity == 0, name="cargo_balance")
