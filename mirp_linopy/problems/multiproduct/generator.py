@@ -101,7 +101,7 @@ def _draw_voyages(
     capacity: np.ndarray,
     horizon: int,
 ) -> np.ndarray:
-    """Quantities by (vessel, port, product, period). A voyage loads once and discharges up to twice."""
+    """Quantities by (vessel, port, product, period). A voyage has one loading port."""
     moved = np.zeros((len(capacity), *direction.shape, horizon))
 
     def least_served(among: np.ndarray) -> list[int]:

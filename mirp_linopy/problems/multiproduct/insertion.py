@@ -107,7 +107,7 @@ def _limits(
 
 
 def _space_on_the_way(space: np.ndarray, periods: np.ndarray, loads: bool) -> np.ndarray:
-    """For each row, the least `space` between its period and each period of the parcel's other end."""
+    """For each row, the least `space` between its period and each period of the other end."""
     from_then = np.arange(space.shape[1]) >= periods[:, None]
     if loads:
         return np.roll(np.minimum.accumulate(np.where(from_then, space, np.inf), axis=1), 1, axis=1)

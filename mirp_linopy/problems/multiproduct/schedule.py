@@ -27,7 +27,7 @@ class Parcel(NamedTuple):
 
 
 class Tables:
-    """A completed instance as arrays. Legs have one more port, `OUTSIDE`, for both ends of a route."""
+    """A completed instance as arrays. Legs have one more port, `OUTSIDE`, for a route's ends."""
 
     def __init__(self, instance: xr.Dataset) -> None:
         def legs(values: np.ndarray) -> np.ndarray:

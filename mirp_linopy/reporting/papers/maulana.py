@@ -34,8 +34,8 @@ REMARKS = (
     "The costs cannot be compared. The paper prints no Worldscale multiplier, overage rate or "
     "netback, so the instance has values of our own.",
     "Days count from 1, as in the paper; day 1 is period 0. Deliveries are (Oil-1, Oil-2).",
-    "Our seconds are wall time for the whole solve. The paper's are for CBC under MiniZinc 2.1.5 on "
-    "a 3.5 GHz Core i3-4150, with a model that has none of our valid inequalities.",
+    "Our seconds are wall time for the whole solve. The paper's are for CBC under MiniZinc 2.1.5 "
+    "on a 3.5 GHz Core i3-4150, with a model that has none of our valid inequalities.",
 )
 
 
