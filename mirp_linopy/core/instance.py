@@ -95,7 +95,9 @@ def complete(
     values |= _legs(instance, values, whole_periods)
     for name, dim in (("region", "port"), ("vessel_class", "vessel")):
         values[name] = xr.where(values[name] == "", instance[dim], values[name])
-    full = xr.Dataset(coords=instance.coords, attrs=instance.attrs)
+    # The order of the coordinates decides that of a model's columns, so it must not vary.
+    coords = {dim: instance[dim].variable for dim in DIMENSIONS if dim in instance.coords}
+    full = xr.Dataset(coords=coords, attrs=instance.attrs)
     for name, dims in fields.items():
         full[name] = _spread(_typed(values[name], FIELDS[name]), dims, instance)
     full["direction"] = (full.role == "loading") * 1 - (full.role == "discharging") * 1
