@@ -11,6 +11,7 @@ from mirp_linopy.reporting.outline import Outline
 from mirp_linopy.reporting.style import BLUE, figure, literal, named_rows, number, percent
 from mirp_linopy.reporting.summary import BASE, CASE
 from mirp_linopy.reporting.tables import (
+    Format,
     Table,
     signed,
     signed_percent,
@@ -20,8 +21,14 @@ from mirp_linopy.reporting.tables import (
 )
 
 CHOICES = ("formulation", "method", "solver")
+# What matters most comes first, as a narrow page shows only the left of the table.
+RUN_COLUMNS = (
+    *("instance", "scenario", "horizon", "status", "objective", "bound", "gap", "record"),
+    *("record_gap", "seconds", *CHOICES, "seed", "problem", "published_bound", "voyages"),
+    *("lowest_stock", "first_plan_seconds", "record_seconds", "record_source"),
+)
 STATUS_ORDER = {"optimal": 0, "feasible": 1, "infeasible": 2, "no-plan": 3}
-FORMATS = {
+FORMATS: dict[str, Format] = {
     **dict.fromkeys(("gap", "mean gap", "mean above best", "worst above best"), percent),
     **dict.fromkeys(("record gap", "cost change %"), signed_percent),
     **dict.fromkeys(("cost change", "voyages change", "stock change"), signed),
@@ -55,15 +62,14 @@ def best_runs(summary: pd.DataFrame) -> pd.DataFrame:
 
 def runs_table(summary: pd.DataFrame, links: dict[int, str]) -> tuple[Table, dict[str, str]]:
     """All runs, and apart from them the settings that they share."""
-    shown = without_blank_columns(summary.drop(columns="instance_hash"))
+    shown = without_blank_columns(summary)
     settings = shown.columns.intersection([*CASE[1:], *CHOICES, "seed"])
     shared = {
         name: str(shown[name].iloc[0])
         for name in settings
         if shown[name].nunique(dropna=False) == 1
     }
-    last = shown.columns.intersection(["record_seconds", "record_source"])
-    ordered = shown[[*shown.columns.drop([*shared, *last]), *last]]
+    ordered = shown[[name for name in RUN_COLUMNS if name in shown and name not in shared]]
     return worded(spaced(ordered), FORMATS, links), shared
 
 

@@ -86,7 +86,7 @@ def _key_figures(plan: Plan, row: pd.Series) -> dict[str, str]:
         "record gap": signed_percent(row.record_gap),
         "voyages": "" if pd.isna(row.voyages) else number(row.voyages),
         "lowest stock": number(row.lowest_stock),
-        "seconds": number(round(row.seconds, 1)),
+        "seconds": "" if pd.isna(row.seconds) else f"{row.seconds:,.1f}",
     }
     return {name: value for name, value in figures.items() if value}
 
@@ -102,10 +102,10 @@ def _violations(plan: Plan, clock: Clock) -> Table | None:
     if not (plan.verdict and plan.verdict.violations):
         return None
     frame = pd.DataFrame(map(asdict, plan.verdict.violations))
-    shown = frame[["rule", "vessel", "port", "product"]].assign(**{clock.unit: frame.time})
+    shown = frame[["rule", "message", "port", "product"]].assign(**{clock.unit: frame.time})
     if clock.dated:
         shown["date"] = clock.words(frame.time)
-    return worded(without_blank_columns(shown.assign(what=frame.message)))
+    return worded(without_blank_columns(shown.assign(vessel=frame.vessel)))
 
 
 def _calls(plan: Plan, clock: Clock) -> Table:

@@ -101,7 +101,7 @@ def cargo_figure(verdict: Verdict, clock: Clock) -> go.Figure:
 
 def _by_vessel(traces: list[Any], verdict: Verdict, clock: Clock, **layout: Any) -> go.Figure:
     vessels = verdict.cargo.vessel.values
-    row_height = np.clip(420 // max(len(vessels), 1), 12, 44)
+    row_height = np.clip(420 // max(len(vessels), 1), 12, 36)
     return figure(
         traces,
         int(90 + row_height * len(vessels)),

@@ -25,7 +25,7 @@ from mirp_linopy.reporting.details import describe
 from mirp_linopy.reporting.outline import loaded, outline
 from mirp_linopy.reporting.papers import get_comparison
 from mirp_linopy.reporting.summary import Labels, tabulate
-from mirp_linopy.reporting.tables import worded
+from mirp_linopy.reporting.tables import word, worded
 
 MOST_DETAILED = 20
 
@@ -71,7 +71,9 @@ def _paper(paper: str, plans: Sequence[Plan | Path], summary: pd.DataFrame) -> d
     title, frame, remarks = get_comparison(paper)([loaded(plan) for plan in plans], labels)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(names=[name or "" for name in frame.index.names])
-    return {"title": title, "table": worded(frame), "remarks": remarks}
+    # A paper's column may mix counts and amounts, so each cell keeps its own decimals.
+    table = worded(frame, dict.fromkeys(map(str, frame.columns), word))
+    return {"title": title, "table": table, "remarks": remarks}
 
 
 def _template() -> jinja2.Template:

@@ -47,7 +47,7 @@ def tabulate(
     plans: Sequence[Plan | Path], outlines: Sequence[Outline], labels: Labels | None
 ) -> pd.DataFrame:
     """The summary of plans whose outlines have been read."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     found: dict[object, Record | None] = {}
     for plan, facts, label in zip(plans, outlines, labels or [{}] * len(plans), strict=True):
         names = {"instance": facts.name, "scenario": BASE, **label}

@@ -57,9 +57,9 @@ def _format_of(values: pd.Series) -> Format:
         sizes = values.abs()[values.abs() > 1e-6]
         if (sizes.round(2) % 1 > 0).any() and sizes.min() >= 0.1 and sizes.max() < inf:
             return "{:z,.2f}".format
-    return _word
+    return word
 
 
-def _word(value: Any) -> str:
+def word(value: Any) -> str:
     is_number = pd.api.types.is_float(value) or pd.api.types.is_integer(value)
     return number(value) if is_number else str(value)

@@ -60,7 +60,7 @@ def test_impossible_unfound_and_rejected_are_kept_apart(report):
 def test_a_nearest_plan_is_marked_and_has_no_objective(report):
     text = report(replace(shuttle_plan(calls=CALLS[:3]), status="infeasible"))
     assert 'Schedule <span class="alarm">not feasible' in text
-    assert ["overflow", "Plant", "9", "stock is up to 10 above its maximum"] in rows(text, "plans")
+    assert ["overflow", "stock is up to 10 above its maximum", "Plant", "9"] in rows(text, "plans")
     assert "<dt>objective</dt>" not in text
 
 
