@@ -12,6 +12,7 @@ from mirp_linopy.solvers.diagnosis.elastic import WEIGHT_OF_MEAN, Elastic, widen
 from mirp_linopy.solvers.diagnosis.limits import negligible
 from mirp_linopy.solvers.highs import solve_program
 from mirp_linopy.solvers.job import Outcome
+from mirp_linopy.solvers.proving import TIGHTEST
 
 STOCK_RULES = ("shortage", "overflow")
 GAP = 0.005
@@ -31,7 +32,7 @@ def offer_nearest_plan(attempt: Attempt) -> float:
         _offer_quick_plans(attempt)
     if attempt.has_plan or not attempt.seconds_left:
         return nan
-    elastic = Elastic.of(attempt.full, attempt.formulation)
+    elastic = Elastic.of(attempt.full, TIGHTEST.get(attempt.problem.name, attempt.formulation))
     program, small = replace(elastic.program, cost=elastic.peak), negligible(attempt.full)
     start = None
     if _keeps_other_rules(attempt.verdict):
