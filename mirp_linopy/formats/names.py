@@ -95,7 +95,7 @@ def from_lp(names: pl.Series) -> pl.Series:
 def _positions(model: linopy.Model, instance: xr.Dataset, labels: xr.DataArray) -> pl.DataFrame:
     if not labels.ndim:
         return pl.DataFrame()
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for dim, at in zip(map(str, labels.dims), np.nonzero(labels.values >= 0), strict=True):
         index = labels.indexes[dim]
         tables = {str(name): t for name, t in model.parameters.items() if t.dims == (dim,)}

@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib.metadata import version
 from math import nan
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -20,7 +21,7 @@ from mirp_linopy.problems import problem_of
 
 CALL_TABLES = (".csv", ".xlsx")
 
-Source = Plan | pd.DataFrame | Path
+Source: TypeAlias = Plan | pd.DataFrame | Path
 
 
 def is_plan_file(path: Path) -> bool:

@@ -44,6 +44,8 @@ def match(
             "Or have glpsol write names, with -o in place of -w."
         )
     (_, missing, _), program, values, strangers = closest
+    if strangers and strangers[0] in program.row_names:  # CBC may list the rows first.
+        raise listing.fault(CUT_SHORT)
     if strangers:
         raise listing.fault(
             f"is for another model: {_title(program)} lacks {len(strangers):,} of its columns, "
