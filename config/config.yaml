@@ -13,9 +13,11 @@ instances:
     generate: {problem: full-cargo, seed: 1, horizon: 60}
 
   - path: instances/maulana-2019
-    methods: [mip]
     scenarios:
       without Vessel 1: [{remove_vessel: Vessel 1}]
+
+  - path: instances/baltic-fuels
+    time_limit: 30
 
   - name: time-windows
     generate: {problem: time-windows, seed: 1}
