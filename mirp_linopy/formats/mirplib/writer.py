@@ -10,7 +10,7 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.fields import FIELDS
-from mirp_linopy.core.instance import SOLE_PRODUCT, complete, field_values
+from mirp_linopy.core.instance import SOLE_PRODUCT, complete, field_values, squeeze_constant
 from mirp_linopy.formats.atomic import atomic_folder
 from mirp_linopy.formats.mirplib import layout
 from mirp_linopy.formats.mirplib.layout import ROLES
@@ -83,17 +83,12 @@ def _differences(instance: xr.Dataset, written: xr.Dataset) -> list[str]:
     ours, theirs = _completed(instance, names), _completed(written, names)
 
     def agree(name: str) -> bool:
-        left, right = _once(ours[name].values), _once(theirs[name].values)
+        left, right = xr.broadcast(squeeze_constant(ours[name]), squeeze_constant(theirs[name]))
         if FIELDS[name].is_text:
             return bool((left == right).all())
         return np.allclose(left, right, rtol=1e-12, atol=0, equal_nan=True)
 
     return [name for name in names if not agree(name)]
-
-
-def _once(values: np.ndarray) -> np.ndarray:
-    """A broadcast view with each repeated axis cut to length one."""
-    return np.asarray(values[tuple(slice(None if step else 1) for step in values.strides)])
 
 
 def _files(instance: xr.Dataset) -> dict[str, list[str]]:
