@@ -77,13 +77,12 @@ def carry_cargo(model: Model, grid: xr.Dataset) -> None:
     """Cargo travels on the arcs, and a compartment leaves a loading port with one product."""
     arcs, sails = model.parameters, model.variables["sails"]
     capacity = at_arcs(grid.compartment_capacity, vessel=arcs.arc_vessel)
-    opening = grid.compartment_cargo * (grid.compartment_product == grid["product"])
     first = arcs.arc_port == OUTSIDE
     free = ~first & (capacity > 0)
     carried = _add(model, "carried", free & xr.ones_like(grid["product"], bool), capacity)
     _at_most_zero(model, "carrying_capacity", carried.sum("product") - capacity * sails, free)
 
-    cargo = carried + first * at_arcs(opening, vessel=arcs.arc_vessel) * sails
+    cargo = carried + first * at_arcs(grid.stowed, vessel=arcs.arc_vessel) * sails
     after = _leaving(cargo, grid)
     change = after - _entering(cargo, grid) - grid.direction * _terms(model, "quantity")
     model.add_constraints(change == 0, name="cargo_balance")
@@ -129,8 +128,12 @@ def carry_time(model: Model, grid: xr.Dataset) -> None:
     model.add_constraints(
         departure - leaves.sum("vessel") + horizon * visited <= horizon, name="setting_out"
     )
-    # Implied at whole values, but it holds each vessel to its own clock in the relaxation.
+    # These two are implied at whole values, but tie the relaxation to each vessel's own clock.
     model.add_constraints(arrives + _work(model, grid) - leaves <= 0, name="vessel_clock")
+    moved = _terms(model, "quantity").sum("compartment")
+    flowed = _leaving(at_arcs(grid.rate, port=arcs.arc_port) * sets_out, grid)
+    gained = grid.room * _terms(model, "handles") + flowed
+    _at_most_zero(model, "tank_clock", moved - gained, grid.exists & (grid.largest > grid.room))
 
 
 def keep_windows(model: Model, grid: xr.Dataset) -> None:
@@ -195,14 +198,30 @@ def track_stock(model: Model, grid: xr.Dataset) -> None:
 
 
 def cover_needs(model: Model, grid: xr.Dataset) -> None:
-    """Valid inequalities: a tank gets enough calls for its need, in time for each to be of use."""
-    largest = grid.largest.max("vessel")
-    least_calls = np.ceil(grid.need / largest.where(largest > 0) - MARGIN).fillna(0)
-    handles = _terms(model, "handles")
-    enough = least_calls - handles.sum(["vessel", "visit"])
-    _at_most_zero(model, "least_calls", enough, least_calls > 0)
+    """Valid inequalities: what the tanks need takes whole calls, loadings and voyages."""
+    handles = _terms(model, "handles").sum(["vessel", "visit"])
+    least_calls = _rounded_up(grid.need, grid.largest.max("vessel"))
+    _at_most_zero(model, "least_calls", least_calls - handles, least_calls > 0)
     visited = model.variables["calls"].sum("vessel")
     _at_most_zero(model, "needed_visit", 1 - visited, grid.visit < least_calls.max("product"))
+
+    loads, afloat = grid.direction > 0, grid.stowed.sum(["vessel", "compartment"])
+    to_load = (grid.need * ~loads).sum("port") - afloat
+    loadings = _rounded_up(to_load, (grid.largest * loads).max(["vessel", "port"]))
+    _at_most_zero(model, "least_loadings", loadings - (loads * handles).sum("port"), loadings > 0)
+
+    arcs, source = model.parameters, loads.any("product")
+    to_ship = ((grid.need * ~source).sum("port") - afloat).clip(min=0).sum()
+    voyages = _rounded_up(to_ship, grid.compartment_capacity.sum("compartment").max())
+    outbound = at_arcs(source, port=arcs.arc_port) & ~at_arcs(source, port=arcs.arc_to_port)
+    outbound &= (arcs.arc_port != OUTSIDE) & (arcs.arc_to_port != OUTSIDE)
+    if voyages > 0 and outbound.any():
+        sailed = (outbound * model.variables["sails"]).sum()
+        model.add_constraints(sailed >= float(voyages), name="least_voyages")
+
+
+def _rounded_up(amount: xr.DataArray, each: xr.DataArray) -> xr.DataArray:
+    return -((MARGIN - amount / each.where(each > 0)) // 1).fillna(0)
 
 
 def _handling_times(model: Model, grid: xr.Dataset) -> tuple[LinearExpression, LinearExpression]:

@@ -19,6 +19,8 @@ def with_nodes(instance: xr.Dataset) -> xr.Dataset:
 
     largest: the most that a vessel moves at a tank in one call.
     need: the least that must be moved at a tank over the whole plan.
+    room: the most that can be moved at a tank at once at time 0, up to `largest`.
+    stowed: the opening cargo, by vessel, compartment and product.
     reached: the first moment at which a vessel can be off a port.
     latest: the last moment at which a visit can start.
     """
@@ -29,14 +31,15 @@ def with_nodes(instance: xr.Dataset) -> xr.Dataset:
     by_tank = ((grid.max_stock - grid.min_stock) / outpaced).fillna(np.inf)
     largest = by_tank.clip(max=grid.compartment_capacity.sum("compartment"))
     largest = largest * grid.allowed * abs(grid.direction)
-    leeway = xr.where(
-        grid.direction > 0, grid.max_stock - grid.opening_stock, grid.opening_stock - grid.min_stock
-    )
+    above, below = grid.max_stock - grid.opening_stock, grid.opening_stock - grid.min_stock
+    leeway, room = above.where(grid.direction > 0, below), below.where(grid.direction > 0, above)
     lasts = (leeway + grid.visit * largest.max("vessel")) / grid.rate.where(grid.rate > 0)
     return grid.assign(
         exists=grid.visit < grid.max_visits,
         largest=largest.transpose("vessel", "port", "product"),
         need=(grid.rate * horizon - leeway).clip(min=0),
+        room=room.clip(0, largest.max("vessel")),
+        stowed=grid.compartment_cargo * (grid.compartment_product == grid["product"]),
         reached=(("vessel", "port"), _first_arrivals(grid)),
         latest=lasts.fillna(horizon).min("product").clip(0, horizon).transpose("port", "visit"),
     )
@@ -59,7 +62,7 @@ def arcs_of(grid: xr.Dataset) -> dict[str, np.ndarray]:
 
 
 def last_of_spell(grid: xr.Dataset) -> xr.DataArray:
-    """At the start of each run of periods in which a port keeps its hours, the run's last period."""
+    """Where a run of periods with the same port hours begins, the last period of that run."""
     hours = grid[["window_opens", "window_closes", "berths"]].to_dataarray()
     first = (hours != hours.shift(time=1)).any("variable")
     last = (hours != hours.shift(time=-1)).any("variable")
