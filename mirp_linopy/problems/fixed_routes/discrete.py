@@ -1,7 +1,7 @@
 """Model D: pumping begins on a grid of `time_step`, and berths are held for whole steps.
 
 Step t runs from tick t to tick t + 1. The paper's flows are differences of `begun` and `left`,
-which say what has happened by each tick, and are far better to branch on.
+which say what has happened by each tick, so that a branch splits the horizon in two.
 """
 
 import linopy
@@ -73,20 +73,13 @@ def limit_berths(model: linopy.Model, instance: xr.Dataset, visits: xr.Dataset) 
 
 def pump_in_steps(model: linopy.Model, visits: xr.Dataset, clock: xr.DataArray) -> None:
     """(102), (103): `moved` by each tick grows at the pump rate, but less in a call's last step."""
-    most = voyages.largest_quantity(visits)
-    model.add_variables(0, most * (clock > 0), name="moved")
+    model.add_variables(0, visits.largest_quantity * (clock > 0), name="moved")
     begun, left, leaves = at(model, "begun"), at(model, "left"), at(model, "left", 1)
-    moved, full = at(model, "moved", 1), visits.pump_rate * lengths(clock)
-    in_step = moved - at(model, "moved")
+    in_step, full = at(model, "moved", 1) - at(model, "moved"), visits.pump_rate * lengths(clock)
     model.add_constraints(in_step - full * (begun - left) <= 0, name="most_in_step")
     model.add_constraints(in_step - full * (begun - leaves) >= 0, name="least_in_step")
-    # These two tighten the relaxation; in the last step, the second also totals the quantity.
-    model.add_constraints(moved - most * begun <= 0, name="moved_if_begun")
-    quantity = model.variables["quantity"]
-    model.add_constraints(quantity - moved + most * leaves <= most, name="moved_if_left")
-    model.add_constraints(
-        terms(model, "moved").isel(tick=-1, drop=True) - quantity == 0, name="pumped"
-    )
+    total = terms(model, "moved").isel(tick=-1, drop=True)
+    model.add_constraints(total - model.variables["quantity"] == 0, name="pumped")
 
 
 def track_stock(

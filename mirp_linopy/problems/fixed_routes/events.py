@@ -1,6 +1,8 @@
 """Model E: each port has a point in time for every start, start of pumping and departure."""
 
+from functools import reduce
 from itertools import pairwise
+from operator import add
 
 import linopy
 import numpy as np
@@ -44,7 +46,7 @@ def add_points(model: linopy.Model, instance: xr.Dataset, visits: xr.Dataset) ->
         model.add_constraints(terms(model, f"{event}_at").sum("point") == 1, name=f"one_{event}")
         voyages.tie_times(model, visits, event, "point_time", f"{event}_at", "point")
     taken, times = (
-        by_port(linopy.merge([terms(model, event + suffix) for event in EVENTS]), instance, visits)
+        by_port(reduce(add, [terms(model, event + suffix) for event in EVENTS]), instance, visits)
         for suffix in ("_at", "")
     )
     model.add_constraints(taken == 1, name="one_event", mask=exists)
@@ -90,7 +92,7 @@ def pump_between_points(
     began, ends = (model.variables[f"{event}_at"].labels >= 0 for event in EVENTS[1:])
     possible = (began.cumsum("point") > 0) & (ends.cumsum("point") < ends.sum("point"))
     possible &= (visits.berths > 1) | began
-    most = np.minimum(longest, voyages.largest_quantity(visits) / visits.pump_rate)
+    most = np.minimum(longest, visits.largest_quantity / visits.pump_rate)
     model.add_variables(0, most, name="pumps", mask=possible)
     pumps, active = terms(model, "pumps"), happened(model, "pumping") - happened(model, "departure")
     model.add_constraints(pumps - most * active <= 0, name="pumps_if_active", mask=possible)

@@ -35,8 +35,8 @@ def generate(
     """A feasible instance. Each vessel makes `calls` calls, in voyages of two to four."""
     if min(loading_ports, discharging_ports, vessels, berths, calls - 1, horizon) < 1:
         raise InputError(f"{PROBLEM}: every size must be 1 or more, and calls 2 or more.")
-    sizes = {"port": loading_ports + discharging_ports + 2, "vessel": vessels, "time": horizon}
-    require_size(PROBLEM, {**sizes, "call": calls})
+    count = loading_ports + discharging_ports + 2
+    require_size(PROBLEM, {"port": count, "vessel": vessels, "call": calls, "time": horizon})
     rng = np.random.default_rng(seed)
     direction = np.repeat([1, -1, 0], [loading_ports, discharging_ports, 2])
     ports = [f"P{n + 1}" for n in range(loading_ports)]

@@ -66,7 +66,7 @@ def add_slots(model: linopy.Model, instance: xr.Dataset) -> xr.Dataset:
     in_turn = start - departure.shift(slot=1).fillna(0) >= 0
     model.add_constraints(in_turn, name="slot_order", mask=exists & (exists.slot > 0))  # (1)
 
-    quantity = split(model, "quantity", visits.min_quantity, voyages.largest_quantity(visits))
+    quantity = split(model, "quantity", visits.min_quantity, visits.largest_quantity)
     pumping = start + by_port(takes * visits.preparation_time, instance, visits)
     pumped = by_port(quantity / visits.pump_rate, instance, visits)
     model.add_constraints(departure - pumping - pumped == 0, name="slot_length", mask=exists)  # (2)

@@ -17,7 +17,6 @@ def visits_of(instance: xr.Dataset) -> xr.Dataset:
     """One `visit` for each call, by vessel and then along its route, with that call's data.
 
     `vessel_at`, `call_at` and `port_at` are positions. `earliest` and `latest` bound each `event`.
-    They rest on no stock limit, so they still hold when those limits are made elastic.
     """
     ports = instance.indexes["port"]
     routes = instance.route.values
@@ -48,8 +47,18 @@ def visits_of(instance: xr.Dataset) -> xr.Dataset:
         calls[name] = instance[name].values[vessel, port]
     for name in ("direction", "rate", "berths", "min_quantity", "max_quantity"):
         calls[name] = instance[name].values[port]
+    calls["tank"] = (instance.max_stock - instance.min_stock).values[port]
+    calls["largest_quantity"] = _largest_quantities(calls)
     visits = calls.rename_axis("visit").to_xarray()
     return visits.assign(_windows(calls, float(instance.horizon)))
+
+
+def _largest_quantities(calls: pd.DataFrame) -> pd.Series:
+    """No more than fits on board, or than takes the stock from one limit to the other."""
+    on_board = calls.capacity - np.minimum(calls.heel, calls.opening_cargo)
+    net_share = 1 - calls.rate / calls.pump_rate
+    in_tank = calls.tank / net_share.where(net_share > 0)
+    return calls.max_quantity.clip(upper=np.fmin(on_board, in_tank)).clip(lower=calls.min_quantity)
 
 
 def _windows(calls: pd.DataFrame, horizon: float) -> dict[str, xr.DataArray]:

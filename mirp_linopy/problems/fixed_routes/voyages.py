@@ -16,7 +16,7 @@ def add_voyages(model: linopy.Model, instance: xr.Dataset) -> xr.Dataset:
     """Each vessel's times, cargo and cost, and the stock at both ends. Returns the visits."""
     visits = visits_of(instance)
     model.parameters = xr.Dataset({"visit_vessel": visits.vessel_at, "visit_call": visits.call_at})
-    model.add_variables(visits.min_quantity, largest_quantity(visits), name="quantity")
+    model.add_variables(visits.min_quantity, visits.largest_quantity, name="quantity")
     time_calls(model, instance, visits)
     carry_cargo(model, visits)
     add_cost(model, visits)
@@ -24,11 +24,6 @@ def add_voyages(model: linopy.Model, instance: xr.Dataset) -> xr.Dataset:
     add_stock(model, instance, "stock_opening", 0 * moved)
     add_stock(model, instance, "stock_closing", instance.rate * float(instance.horizon) - moved)
     return visits
-
-
-def largest_quantity(visits: xr.Dataset) -> xr.DataArray:
-    room = visits.capacity - np.minimum(visits.heel, visits.opening_cargo)
-    return visits.max_quantity.clip(max=room).clip(min=visits.min_quantity)
 
 
 def time_calls(model: linopy.Model, instance: xr.Dataset, visits: xr.Dataset) -> None:
