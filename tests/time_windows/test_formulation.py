@@ -81,7 +81,7 @@ BY_HAND = {
         | {"travel_time": (("port", "to_port"), [[0, 4, 1], [4, 0, 1], [1, 1, 0]])},
         200 + 2 * 7,
     ),
-    "no vessel may enter": ({"allowed": 0}, inf),
+    "every berth is closed": ({"berths": 0}, inf),
     "nothing is needed": ({"horizon": 3}, 0),
 }
 

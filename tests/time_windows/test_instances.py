@@ -64,6 +64,7 @@ def test_the_heuristic_obeys_a_stop():
         ({"max_visits": 1.5}, "max_visits.* not a whole number"),
         ({"max_visits": 0}, "max_visits is 0 at every port"),
         ({"max_visits": 5000}, "max_visits adds up to 10000"),
+        ({"allowed": 0}, "allowed and max_visits let no vessel reach a tank"),
         ({"berths": 2}, "berths.* is above 1"),
         ({"window_opens": 0.8, "window_closes": 0.2}, "window_opens.* is after window_closes"),
         ({"max_stock": 0, "opening_stock": 0}, "max_stock.* is missing or 0"),

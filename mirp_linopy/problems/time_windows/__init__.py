@@ -39,6 +39,9 @@ def _port_faults(instance: xr.Dataset) -> Iterator[Fault]:
     )
     if not visits.any():
         yield Fault("max_visits", {}, "is 0 at every port. Allow at least one visit.")
+    elif not (instance.allowed & (visits > 0) & (instance.direction != 0)).any():
+        message = "and max_visits let no vessel reach a tank with a role. Open a port to a vessel."
+        yield Fault("allowed", {}, message)
     yield from faults_where(
         instance.berths > 1, "berths", "is above 1, but vessels queue for one berth. Use 1 or 0."
     )

@@ -164,7 +164,7 @@ def keep_windows(model: Model, grid: xr.Dataset) -> None:
         }
         for side, excess in rows.items():
             _at_most_zero(model, f"{name}_{side}", excess, nodes)
-    if closed.any():
+    if (closed.any("time") & ~closed.all("time") & nodes).any():
         staying = _terms(model, "start_spell") - _terms(model, "departure_spell")
         so_far = _total_before(staying, "time", grid.time)
         _at_most_zero(model, "closure", so_far, nodes & closed & spell_ends.notnull())
