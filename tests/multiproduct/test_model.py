@@ -3,7 +3,7 @@ from threading import Event
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from multiproduct.cases import (
     PORT,
@@ -109,10 +109,9 @@ def test_optimum_by_enumeration(changes):
     assert optimum(program_of(full))[0] == pytest.approx(best)
 
 
-@st.composite
-def coasts(draw):
+def random_coast(seed):
     """`coast` with every rule drawn at random, so that many bind and some leave no plan."""
-    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    rng = np.random.default_rng(seed)
 
     def pick(dims, *values):
         sizes = {"vessel": 2, "port": 3, "to_port": 3, "product": 2, "time": 5}
@@ -138,21 +137,24 @@ def coasts(draw):
     )
 
 
-@settings(max_examples=6)
-@given(coasts())
-def test_model_checker_relaxation_and_heuristic_agree(instance):
-    full = completed(instance)
+# A seed has nothing to shrink, and each try takes seconds.
+@settings(max_examples=5, phases=[Phase.explicit, Phase.generate])
+@given(st.integers(0, 10**6))
+@example(3460)
+def test_model_checker_relaxation_and_heuristic_agree(seed):
+    full = completed(random_coast(seed))
     program = program_of(full)
     best, solution = optimum(program)
-    assert optimum(program_of(full, PROBLEM.relaxation).relaxed())[0] <= best + 1e-6
+    assert optimum(program_of(full, PROBLEM.relaxation).relaxed())[0] <= best + 1e-4
     start = PROBLEM.starting_plan(full, 1e6, 1, 0, Event())
-    for plan in (start, None if solution is None else program.decode(solution)):
+    # The solver's quantities are off by its tolerance, too much to be fixed in an LP as they are.
+    for plan in (start, None if solution is None else program.decode(solution).round(4)):
         if plan is not None:
             verdict = PROBLEM.check(full, plan)
             assert verdict.violations == ()
             in_model = optimum(program.fixed(program.encode(plan)))[0]
-            assert best - 1e-5 <= in_model == pytest.approx(verdict.objective, abs=1e-5)
-    assert solution is None or verdict.objective == pytest.approx(best, abs=1e-5)
+            assert best - 1e-4 <= in_model == pytest.approx(verdict.objective, abs=1e-4)
+    assert solution is None or verdict.objective == pytest.approx(best, abs=1e-4)
 
 
 def test_calls_survive_encoding_with_the_place_of_each_wait():

@@ -114,7 +114,7 @@ def _draw_voyages(
             source = least_served((direction > 0).any(axis=1))[0]
             traded = (direction[source] > 0) & (direction < 0)
             stops = []
-            for port in [source, *least_served(traded.any(axis=1))[: rng.integers(1, 3)]]:
+            for port in [source, *least_served(traded.sum(axis=1) > 0)[: rng.integers(1, 3)]]:
                 now += 0 if here is None else travel[here, port] + int(rng.random() < 0.4)
                 while now < horizon and moved[:, port, :, now].any():
                     now += 1

@@ -55,7 +55,10 @@ def offers(schedule: Schedule, port: int, product: int, deadline: int) -> Offers
     in_order = side[port] * (other[2] - own_time[:, None]) > 0
     own, partner = np.nonzero((own_vessel[:, None] == other[0]) & in_order)
     vessel = own_vessel[own]
-    ends = (vessel, np.full(len(own), port), own_time[own]), tuple(at[partner] for at in other)
+    ends = (
+        (vessel, np.full(len(own), port), own_time[own]),
+        (vessel, other[1][partner], other[2][partner]),
+    )
     load, discharge = ends if side[port] > 0 else ends[::-1]
 
     adjacent = ~here[load] & (until[vessel, 0, load[2]] > discharge[2])
@@ -66,7 +69,8 @@ def offers(schedule: Schedule, port: int, product: int, deadline: int) -> Offers
     space = _space_on_the_way((ceiling - cargo)[own_vessel], own_time, side[port] > 0)
     found = Offers(
         *load,
-        *discharge[1:],
+        discharge[1],
+        discharge[2],
         np.maximum(least[load], least[discharge]),
         np.minimum(np.minimum(most[load], most[discharge]), space[own, other[2][partner]]),
         cost,
