@@ -104,4 +104,4 @@ def _pooled_fleet(instance: xr.Dataset, most: xr.DataArray) -> float:
 def _fewest_calls(instance: xr.Dataset, size: xr.DataArray) -> xr.DataArray:
     """How many calls each port needs by each period, if one moves at most `size` of a product."""
     calls = due_and_room(instance)[0] / size.where(size > 0)
-    return (calls.fillna(0).max("product") - ROUNDING_SLACK).clip(min=0).pipe(np.ceil)
+    return xr.ufuncs.ceil(calls.fillna(0).max("product") - ROUNDING_SLACK).clip(min=0)

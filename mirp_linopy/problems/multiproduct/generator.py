@@ -104,17 +104,17 @@ def _draw_voyages(
     """Quantities by (vessel, port, product, period). A voyage has one loading port."""
     moved = np.zeros((len(capacity), *direction.shape, horizon))
 
-    def least_served(among: np.ndarray) -> list[int]:
+    def least_served(tanks: np.ndarray) -> list[int]:
         served = moved.any(axis=2).sum(axis=(0, 2)) + rng.random(len(direction))
-        return [int(port) for port in served.argsort() if among[port]]
+        return [int(port) for port in served.argsort() if tanks[port].any()]
 
     for vessel, hold in enumerate(capacity):
         here, now = None, int(rng.integers(0, 3))
         while now < horizon:
-            source = least_served((direction > 0).any(axis=1))[0]
+            source = least_served(direction > 0)[0]
             traded = (direction[source] > 0) & (direction < 0)
             stops = []
-            for port in [source, *least_served(traded.sum(axis=1) > 0)[: rng.integers(1, 3)]]:
+            for port in [source, *least_served(traded)[: rng.integers(1, 3)]]:
                 now += 0 if here is None else travel[here, port] + int(rng.random() < 0.4)
                 while now < horizon and moved[:, port, :, now].any():
                     now += 1

@@ -59,7 +59,7 @@ def offers(schedule: Schedule, port: int, product: int, deadline: int) -> Offers
         (vessel, np.full(len(own), port), own_time[own]),
         (vessel, other[1][partner], other[2][partner]),
     )
-    load, discharge = ends if side[port] > 0 else ends[::-1]
+    load, discharge = ends if side[port] > 0 else (ends[1], ends[0])
 
     adjacent = ~here[load] & (until[vessel, 0, load[2]] > discharge[2])
     direct = inward[load] + tables.link(*load, *discharge[1:]) + onward[discharge]
@@ -68,7 +68,9 @@ def offers(schedule: Schedule, port: int, product: int, deadline: int) -> Offers
     cargo = schedule.cargo[:, product]
     space = _space_on_the_way((ceiling - cargo)[own_vessel], own_time, side[port] > 0)
     found = Offers(
-        *load,
+        vessel,
+        load[1],
+        load[2],
         discharge[1],
         discharge[2],
         np.maximum(least[load], least[discharge]),
@@ -78,7 +80,7 @@ def offers(schedule: Schedule, port: int, product: int, deadline: int) -> Offers
         tables.overage[vessel, load[1], discharge[1]],
     )
     valid = np.isfinite(cost) & (found.most > tables.tolerance) & (found.most >= found.least)
-    return Offers(*(values[valid] for values in found))
+    return Offers._make(values[valid] for values in found)
 
 
 def _limits(
