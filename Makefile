@@ -3,13 +3,18 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: run test install lint
+.PHONY: run test test-slurm install lint
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
 
 test: install
 	$(BIN)/pytest --numprocesses $(CORES) --dist worksteal
+
+# Needs root and Debian's SLURM packages; see tests/cluster/with-slurm.
+test-slurm: install
+	$(BIN)/pip install --quiet --constraint constraints.txt snakemake-executor-plugin-slurm
+	tests/cluster/with-slurm $(BIN)/pytest tests/cluster
 
 install: .venv/installed
 

@@ -27,6 +27,8 @@ COLUMNS: dict[str, Any] = {
     "horizon": int,
     **dict.fromkeys(("formulation", "method", "solver"), str),
     "seed": "Int64",
+    "time_limit": float,
+    "threads": "Int64",
     "status": str,
     **dict.fromkeys(("objective", "bound", "gap", "record", "record_gap"), float),
     **dict.fromkeys(("published_bound", "record_seconds"), float),

@@ -56,12 +56,25 @@ def tune(scene: Scene, nodes: np.ndarray) -> Tuning:
     worth = max(nodes["revenue"].max(), spot_prices.max(initial=0), voyage / cargo) or 1 / cargo
     voyage = voyage or worth * cargo
     visits = nodes["rate"].sum() / cargo + len(scene.vessels)
-    menu = SPLIT_CARGO_MENU if scene.splits else FULL_CARGO_MENU
+    if scene.splits:
+        return Tuning(
+            _drawn(SPLIT_CARGO_MENU),
+            temperatures=(0.12 * worth * cargo, 0.004 * voyage),
+            weights=(worth, 3 * worth),
+            spot_shares=(1.0, 1.0),
+            strict_weight=6 * worth,
+            calls=int(1.5 * visits) + 1,
+        )
+    # A full spot price dwarfs the cost of sailing, and would freeze the routes while still random.
     return Tuning(
-        np.repeat(list(menu), list(menu.values())),
-        temperatures=(0.12 * worth * cargo, 0.004 * voyage if scene.splits else 0.01 * voyage),
-        weights=(worth, 3 * worth) if scene.splits else (0.5 * worth, 1.5 * worth),
-        spot_shares=(1.0, 1.0),
+        _drawn(FULL_CARGO_MENU),
+        temperatures=(max(0.036 * worth * cargo, 0.2 * voyage), 0.03 * voyage),
+        weights=(max(0.1 * worth, voyage / cargo), 1.5 * worth),
+        spot_shares=(min(2.5 * voyage / (worth * cargo), 1.0), 1.0),
         strict_weight=6 * worth,
-        calls=int(visits * (1.5 if scene.splits else 1)) + 1,
+        calls=int(visits) + 1,
     )
+
+
+def _drawn(menu: dict[int, int]) -> np.ndarray:
+    return np.repeat(list(menu), list(menu.values()))

@@ -120,8 +120,13 @@ class Attempt:
             if self._on_progress:
                 self._on_progress(self.seconds, self.objective, self.bound)
             due = self.seconds - self._saved_at > SECONDS_BETWEEN_SAVES
-            if self._save and self._unsaved and self.has_plan and due:
-                self._saved_at, self._unsaved = self.seconds, False
+            if self._unsaved and self.has_plan and due:
+                self.save_now()
+
+    def save_now(self) -> None:
+        with self._lock:
+            self._saved_at, self._unsaved = self.seconds, False
+            if self._save:
                 self._save(self.plan(finished=False))
 
     def plan(self, finished: bool) -> Plan:

@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy import __version__
-from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.errors import InputError, SolverError
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.settings import Settings
@@ -22,13 +22,13 @@ from mirp_linopy.problems import report_ignored
 from mirp_linopy.solvers import diagnosis
 from mirp_linopy.solvers.attempt import Attempt, OnProgress
 from mirp_linopy.solvers.mip import bound_by_lp, solve_mip
-from mirp_linopy.solvers.proving import TIGHTEST
+from mirp_linopy.solvers.proving import TIGHTEST, Prover
 from mirp_linopy.solvers.registry import require_solver
 
 SECONDS_BETWEEN_TICKS = 0.25
 # The share of the time that a problem's own heuristic may take before the solver starts.
 STARTING_SHARE = 0.25
-QUICKLY_RELAXED_NONZEROS = 100_000
+QUICKLY_RELAXED_NONZEROS = 30_000
 
 
 def solve(
@@ -49,7 +49,13 @@ def solve(
         with _stopped_by_signals(attempt), _ticking(attempt):
             if start is not None and not attempt.offer(start).feasible:
                 attempt.notes.append("The starting plan is not feasible.")
-            _run_methods(attempt, model_file)
+            try:
+                _run_methods(attempt, model_file)
+            except SolverError as error:
+                if not (save and attempt.has_plan):
+                    raise
+                attempt.save_now()
+                raise SolverError(*error.lines, "The best plan so far is saved.") from error
         return attempt.plan(finished=not attempt.facts.get("interrupted"))
 
 
@@ -68,7 +74,7 @@ def _run_methods(attempt: Attempt, model_file: Path | None) -> None:
 
 
 def _searched(attempt: Attempt, model_file: Path | None) -> bool:
-    """Run the compiled search, if it can take this instance."""
+    """Solve split-cargo or full-cargo their own way. False if the general way must do it."""
     if attempt.problem.name not in TIGHTEST:
         return False
     from mirp_linopy.solvers.searching import prepare_search, search  # numba loads slowly.
@@ -80,7 +86,9 @@ def _searched(attempt: Attempt, model_file: Path | None) -> bool:
         if attempt.settings.method == "search":
             raise InputError(f"{attempt.instance.attrs['name']}: {population} Use the method auto.")
         attempt.notes.append(f"{population} The solver ({attempt.settings.solver}) works alone.")
-        return False
+        if attempt.settings.solver != "highs":
+            return False
+        Prover(attempt).prove(attempt.seconds_left, attempt.settings.threads)
     return True
 
 

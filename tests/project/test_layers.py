@@ -16,14 +16,15 @@ MAY_IMPORT = {
 
 def imports_of(path):
     nodes = ast.walk(ast.parse(path.read_text()))
-    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+    modules = [f"{node.module}.{name.name}" for node in imports for name in node.names]
     return {module for module in modules if module.startswith("mirp_linopy.")}
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_point_one_way(layer):
     for path in (PACKAGE / layer).rglob("*.py"):
-        used = {module.split(".")[1] for module in imports_of(path)}
+        used = {module.split(".")[1] for module in imports_of(path)} - {"__version__"}
         assert used <= MAY_IMPORT[layer] | {layer}, path
 
 

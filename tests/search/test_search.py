@@ -1,0 +1,107 @@
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mirp_linopy as mirp
+from mirp_linopy.problems import problem_of
+from mirp_linopy.search.layout import NEVER
+from mirp_linopy.search.population import Population
+from mirp_linopy.search.routes import starting_routes, to_calls
+from mirp_linopy.search.scene import make_nodes, make_scene
+from mirp_linopy.search.schedule import Schedule
+from mirp_linopy.solvers.proving import TIGHTEST
+
+SOFT_RULES = {"shortage", "overflow", "berths", "convoy"}
+PROBLEMS = ("split-cargo", "full-cargo")
+
+
+@st.composite
+def instances(draw):
+    """Generated instances, with the options that generators leave alone."""
+    problem = draw(st.sampled_from(PROBLEMS))
+    sizes = {"vessels": draw(st.integers(2, 6)), "horizon": draw(st.integers(20, 50))}
+    if problem == "split-cargo":
+        regions = ("loading_regions", "discharging_regions", "loading_ports", "discharging_ports")
+        sizes |= {name: draw(st.integers(1, 2)) for name in regions}
+    instance = mirp.generate(problem, draw(st.integers(0, 999)), **sizes)
+    random = np.random.default_rng(draw(st.integers(0, 999)))
+    vessels, ports, periods = (instance.sizes[dim] for dim in ("vessel", "port", "time"))
+    options = {
+        "berths": (("port", "time"), random.choice([0.0, 1, 2, 2, 2], (ports, periods))),
+        "min_stock": 5.5,
+        "rate": instance.rate * random.uniform(0.8, 1),
+        "start_time": ("vessel", random.choice([0.0, 1, 3, periods + 2], vessels)),
+    }
+    if problem == "split-cargo":
+        options |= {
+            "optional": ("vessel", random.integers(0, 2, vessels) * 1.0),
+            "opening_cargo": instance.capacity * random.choice([0, 0.5, 1], vessels),
+            "max_quantity": 120.0,
+            "min_quantity": 0.0,
+        }
+    chosen = draw(st.sets(st.sampled_from(sorted(options))))
+    return mirp.load(instance.assign({name: options[name] for name in sorted(chosen)}))
+
+
+@given(instances())
+def test_the_search_and_the_checker_agree_on_every_plan(instance):
+    problem = problem_of(instance)
+    full = problem.complete(instance)
+    scene = make_scene(full)
+    population = Population(scene, make_nodes(full), starting_routes(full, scene, None), seed=1)
+    with ThreadPoolExecutor(1) as pool:
+        list(Schedule(population, pool, 1, Event(), 100_000).improve(600))
+    nearest = problem.check(full, to_calls(full, population.nearest.routes))
+    assert {violation.rule for violation in nearest.violations} <= SOFT_RULES
+    if population.best.cost < NEVER:
+        verdict = problem.check(full, to_calls(full, population.best.routes))
+        assert verdict.violations == ()
+        # The search prices spot trade when it is needed, though limits may make it come earlier.
+        slack = 0.05 * verdict.costs["spot market"] if scene.splits else 0
+        assert verdict.objective == pytest.approx(population.best.cost, abs=slack + 1e-4)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_seed_and_a_budget_give_one_plan_on_any_threads(problem):
+    instance = mirp.generate(problem, 2, horizon=45)
+    plans = [
+        mirp.solve(instance, method="search", iterations=300_000, seed=seed, threads=threads)
+        for seed, threads in ((5, 1), (5, 2), (6, 2))
+    ]
+    assert all(plan.feasible for plan in plans)
+    assert plans[0].calls.equals(plans[1].calls)
+    assert not plans[0].calls.equals(plans[2].calls)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_the_search_finds_the_optimum_of_a_small_instance(problem):
+    instance = mirp.generate(problem, 3, vessels=2, horizon=20)
+    exact = mirp.solve(instance, method="mip", formulation=TIGHTEST[problem], time_limit=300)
+    found = mirp.solve(instance, method="search", iterations=1_000_000)
+    assert (exact.status, found.status) == ("optimal", "feasible")
+    assert found.objective == pytest.approx(exact.objective, rel=1e-3)
+
+
+def test_money_and_quantities_in_other_units_give_the_same_plan():
+    instance = mirp.generate("full-cargo", 4, horizon=60)
+    money = ("port_fee", "cost_per_km", "spot_price", "early_finish_reward")
+    quantities = ("rate", "opening_stock", "max_stock", "capacity", "opening_cargo")
+    dearer = instance.assign({name: instance[name] * 1024 for name in money})
+    larger = instance.assign({name: instance[name] * 1024 for name in quantities})
+    larger["spot_price"] = instance.spot_price / 1024
+    base, in_money, in_quantity = (
+        mirp.solve(each, method="search", iterations=200_000) for each in (instance, dearer, larger)
+    )
+    assert in_money.objective == pytest.approx(1024 * base.objective, rel=0.02)
+    assert in_quantity.objective == pytest.approx(base.objective, rel=0.02)
+
+
+def test_a_library_instance_gets_a_plan_near_its_record(mirplib):
+    folder = mirplib / "group1" / "LR1_1_DR1_3_VC1_V7a"
+    plan = mirp.solve(folder, horizon=45, iterations=4_000_000, time_limit=600)
+    assert plan.objective < -13272.09 * 0.95
+    assert -14410 < plan.bound < -13272.09
