@@ -26,7 +26,7 @@ class Lists(NamedTuple):
     """The current, the trial and the best list. A lack within the tolerance is stored as 0."""
 
     stops: np.ndarray
-    count: np.ndarray
+    length: np.ndarray
     cost: np.ndarray
     lack: np.ndarray
 
@@ -46,7 +46,7 @@ def anneal(
     stops = lists.stops[TRIAL]
     for move in range(moves + 1):
         _copy_list(lists, CURRENT, TRIAL)
-        count = _change(data, stops, lists.count[TRIAL]) if move else lists.count[TRIAL]
+        count = _change(data, stops, lists.length[TRIAL]) if move else lists.length[TRIAL]
         while True:
             failed, cost, lack = dispatch(data, state, stops, count)
             if failed < 0:
@@ -54,7 +54,7 @@ def anneal(
             count -= 1
             _move(stops, failed, count)
         lack = lack if lack > tolerance else 0.0
-        lists.count[TRIAL], lists.cost[TRIAL], lists.lack[TRIAL] = count, cost, lack
+        lists.length[TRIAL], lists.cost[TRIAL], lists.lack[TRIAL] = count, cost, lack
         worse = cost - lists.cost[CURRENT] + penalty * (lack - lists.lack[CURRENT])
         if not move or worse <= -temperature * log(1 - np.random.random()):
             _copy_list(lists, TRIAL, CURRENT)
@@ -133,8 +133,8 @@ def _move(stops: np.ndarray, source: int, target: int) -> None:
 
 @inlined
 def _copy_list(lists: Lists, source: int, target: int) -> None:
-    lists.count[target] = lists.count[source]
+    lists.length[target] = lists.length[source]
     lists.cost[target], lists.lack[target] = lists.cost[source], lists.lack[source]
-    for at in range(lists.count[source]):
+    for at in range(lists.length[source]):
         for column in range(lists.stops.shape[2]):
             lists.stops[target, at, column] = lists.stops[source, at, column]

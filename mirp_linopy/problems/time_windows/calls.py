@@ -1,6 +1,7 @@
 """From a solution of the formulation to port calls, and back."""
 
 from itertools import pairwise
+from typing import Any
 
 import linopy
 import numpy as np
@@ -28,7 +29,7 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
         for name in ("start", "departure")
     )
     vessels, ports, products, compartments = (instance[dim].values for dim in COLUMNS[:4])
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for port, visit, vessel in np.argwhere(values["calls"].transpose(*OPERATION[:3]).values > 0.5):
         call, stay = (vessels[vessel], ports[port]), (start[port, visit], departure[port, visit])
         moved = quantity[port, visit, vessel]

@@ -42,7 +42,7 @@ def draw(
     if ports < 2 or min(vessels, products, compartments, horizon) < 1:
         raise InputError("time-windows: ports must be 2 or more, and every other size 1 or more.")
     sizes = {"port": ports, "vessel": vessels, "product": products, "compartment": compartments}
-    require_size("time-windows", {**sizes, "time": horizon})
+    require_size("time-windows", dict([*sizes.items(), ("time", horizon)]))
     labels = {dim: [f"{dim.title()}_{n}" for n in range(size)] for dim, size in sizes.items()}
     rng = np.random.default_rng(seed)
     place = rng.integers(0, SEA_KM, (ports, 2))

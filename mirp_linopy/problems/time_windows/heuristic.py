@@ -27,6 +27,7 @@ STEPS, MOVES_PER_PAIR, MOST_MOVES = 50, 15, 20_000
 IDLE_ROUNDS, IDLE_ROUNDS_WITHOUT_PLAN = 4, 20
 # Temperatures, and penalties for a compartment's worth of lack, in costs of a mean call.
 TEMPERATURES, PENALTIES = (2.0, 0.1), (15.0, 40.0)
+MOST_STRICTNESS = 10.0
 
 
 def anneal_plan(
@@ -52,7 +53,7 @@ class Search:
         call = instance.travel_cost.mean() + instance.port_fee.mean() + instance.setup_cost.mean()
         hold = float(instance.compartment_capacity.max())
         self.call_cost, self.tolerance = float(call) or 1.0, 1e-8 * hold
-        self.penalty = self.call_cost / hold
+        self.penalty, self.strictness = self.call_cost / hold, 1.0
         self.data = data_of(instance)
         self.state = empty_state(self.data, visits + MOST_ADDED)
         columns = SHARES + instance.sizes["product"] + instance.sizes["compartment"]
@@ -72,12 +73,15 @@ class Search:
 
     def cool(self, must_end: Callable[[], bool]) -> bool:
         """One round, from where the last one ended. False if it was cut short."""
-        for heat, weight in np.geomspace(*zip(TEMPERATURES, PENALTIES, strict=True), STEPS):
+        first = TEMPERATURES[0] * self.strictness, PENALTIES[0] * self.strictness
+        last = TEMPERATURES[1], PENALTIES[1] * self.strictness
+        for heat, weight in np.geomspace(first, last, STEPS):
             if must_end():
                 return False
             self._run(self.moves, heat * self.call_cost, weight * self.penalty)
-        if not self.has_plan:
-            self.penalty *= 1.15
+        # Until there is a plan, cost counts for less with each round.
+        factor = 0.5 if self.has_plan else 3.0
+        self.strictness = min(max(self.strictness * factor, 1.0), MOST_STRICTNESS)
         return True
 
     def best_calls(self) -> pd.DataFrame:
@@ -86,7 +90,7 @@ class Search:
         self._run(0, 0.0, 0.0)
         vessels, ports, products, holds = (self.instance[dim].values for dim in COLUMNS[:4])
         rows = []
-        for at, stop in enumerate(self.lists.stops[BEST, : self.lists.count[BEST]]):
+        for at, stop in enumerate(self.lists.stops[BEST, : self.lists.length[BEST]]):
             call = vessels[int(stop[VESSEL])], ports[int(stop[PORT])]
             stay, moved = self.state.stays[at], self.state.quantities[at]
             rows += [
