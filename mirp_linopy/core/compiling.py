@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,12 +14,16 @@ from filelock import FileLock
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime (`_nrt`) no references are counted, which would cost more than a move.
-OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 
 
 def inlined(function: Function) -> Function:
     """A piece of the kernel. It may not allocate, and never sees an infinity or a NaN."""
-    pieces = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    pieces: dict[str, Any] = {
+        "forceinline": True,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
     return cast(Function, numba.njit(**OPTIONS, **pieces)(function))
 
 
@@ -27,7 +32,11 @@ def compile_kernel(function: Function, *example: Any) -> Function:
 
     Of many processes that start at once, one compiles while the others wait for its result.
     """
-    signature = tuple(numba.typeof(argument) for argument in example)
+    return cast(Function, _compiled(function, tuple(map(numba.typeof, example))))
+
+
+@cache
+def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     kernel = numba.njit(**OPTIONS)(function)
     with suppress(OSError, RuntimeError):  # With nowhere to write, every process compiles.
         folder = _cache_folder(function)
@@ -37,7 +46,7 @@ def compile_kernel(function: Function, *example: Any) -> Function:
             kernel.compile(signature)
     if not kernel.signatures:
         kernel = numba.njit(signature, **OPTIONS)(function)
-    return cast(Function, kernel)
+    return kernel
 
 
 def _cache_folder(function: Callable[..., Any]) -> Path:

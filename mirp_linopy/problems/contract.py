@@ -55,6 +55,7 @@ class Problem:
     relaxation: builds a model whose LP bounds the problem better or sooner than the default's.
     starting_plan: port calls from a quick heuristic, given the most seconds it may take, threads,
         a seed, and an event that ends it early.
+    warm_up: compiles what `starting_plan` needs, before the clock starts.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Problem:
     kept_anyway: Callable[[xr.Dataset], Iterable[str]] = lambda instance: ()
     relaxation: Callable[[linopy.Model, xr.Dataset], None] | None = None
     starting_plan: Callable[[xr.Dataset, float, int, int, Event], pd.DataFrame | None] | None = None
+    warm_up: Callable[[xr.Dataset], None] | None = None
 
     @property
     def discrete(self) -> bool:

@@ -156,6 +156,18 @@ def _arrivals(instance: xr.Dataset, joined: xr.DataArray) -> np.ndarray:
     return ordered.values.clip(max=horizon).astype(np.int32)
 
 
+def start_faults(instance: xr.Dataset) -> Iterator[Fault]:
+    """The vessels whose start is no node of their network."""
+    yield from faults_where(
+        instance.start_time % 1 > 0, "start_time", "is not a whole period. Round it."
+    )
+    yield from faults_where(
+        (instance.start_port == instance.port) & ~instance.allowed,
+        "allowed",
+        "bars the vessel from its start_port. Change one of them.",
+    )
+
+
 def leg_faults(instance: xr.Dataset, joined: xr.DataArray) -> Iterator[Fault]:
     """The legs in `joined` that lack a cost or a whole number of periods."""
     time = squeeze_constant(instance.travel_time, keep=("port", "to_port"))

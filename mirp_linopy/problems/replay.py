@@ -154,7 +154,7 @@ def vessel_timeline(
     moved: dict[tuple[int, str, str], float] = defaultdict(float)
     for call, role in zip(work.itertuples(), roles, strict=True):
         moved[call.period, call.port, role] += call.quantity
-    busy = [
+    busy: list[tuple[Any, ...]] = [
         (role, period, period + WORKING_SHARE, port, "", quantity)
         for (period, port, role), quantity in moved.items()
     ]
@@ -165,7 +165,8 @@ def vessel_timeline(
         start = min(leg.departure + WORKING_SHARE * (leg.departure in worked), leg.arrival)
         activity = "laden" if load > tolerance else "ballast"
         busy.append((activity, start, leg.arrival, ports[leg.port], ports[leg.to_port], load))
-    rows, now = [], float(since)
+    rows: list[tuple[Any, ...]] = []
+    now = float(since)
     for activity, start, end, port, to_port, quantity in sorted(busy, key=lambda row: row[1:3]):
         if start > now:
             rows.append((name, "waiting", now, start, port, "", 0.0))

@@ -168,12 +168,5 @@ def faults(instance: xr.Dataset, joined: xr.DataArray) -> Iterator[Fault]:
     yield from faults_where(
         instance.capacity <= 0, "capacity", "is 0. Raise it, or remove the vessel."
     )
-    yield from faults_where(
-        instance.start_time % 1 > 0, "start_time", "is not a whole period. Round it."
-    )
-    yield from faults_where(
-        (instance.start_port == instance.port) & ~instance.allowed,
-        "allowed",
-        "bars the vessel from its start_port. Change one of them.",
-    )
+    yield from network.start_faults(instance)
     yield from network.leg_faults(instance, joined)

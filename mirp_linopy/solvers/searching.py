@@ -1,14 +1,10 @@
 """The search, with HiGHS beside it to bound, prove and polish its plan."""
 
-import logging
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from math import inf
 from pathlib import Path
-from threading import Thread
-from typing import TypeVar
 
 from mirp_linopy.search.layout import NEVER
 from mirp_linopy.search.population import Population
@@ -18,15 +14,12 @@ from mirp_linopy.search.schedule import Schedule
 from mirp_linopy.solvers.attempt import Attempt, Condition
 from mirp_linopy.solvers.mip import solve_mip
 from mirp_linopy.solvers.proving import Prover
-
-Result = TypeVar("Result")
+from mirp_linopy.solvers.start_up import as_start_up
 
 # Another solver is given this share of the time, after the search.
 OTHER_SOLVER_SHARE = 0.5
 # The checker may take one part in this many of the search's time.
 CHECKING_RATIO = 40
-
-logger = logging.getLogger(__name__)
 
 
 def prepare_search(attempt: Attempt) -> Population | str:
@@ -38,7 +31,7 @@ def prepare_search(attempt: Attempt) -> Population | str:
     if start is None:
         return "The search finds no way for a vessel to complete its first visit."
     create = partial(Population, scene, make_nodes(attempt.full), start, attempt.settings.seed)
-    population = _as_start_up(attempt, create)
+    population = as_start_up(attempt, create)
     if population and attempt.has_plan:
         population.adopt(start)
     return population or "The solve was stopped before the search began."
@@ -99,25 +92,3 @@ def _follow(attempt: Attempt, population: Population, stages: Iterator[None]) ->
         if attempt.seconds > due:
             offer()
     offer()
-
-
-def _as_start_up(attempt: Attempt, compiling: Callable[[], Result]) -> Result | None:
-    """Run `compiling` off the clock, on a thread of its own so that Ctrl-C need not wait for it."""
-    future: Future[Result] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(compiling())
-        except Exception as error:
-            future.set_exception(error)
-
-    thread, used, began = Thread(target=run, daemon=True), attempt.seconds, time.monotonic()
-    thread.start()
-    announced = False
-    while thread.is_alive() and not attempt.stop.is_set():
-        thread.join(0.1)
-        attempt.began = time.monotonic() - used
-        if not announced and time.monotonic() - began > 5:
-            logger.warning("compiling the search, once for this installation; the clock waits.")
-            announced = True
-    return future.result() if future.done() else None

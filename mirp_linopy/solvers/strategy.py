@@ -24,6 +24,7 @@ from mirp_linopy.solvers.attempt import Attempt, OnProgress
 from mirp_linopy.solvers.mip import bound_by_lp, solve_mip
 from mirp_linopy.solvers.proving import TIGHTEST, Prover
 from mirp_linopy.solvers.registry import require_solver
+from mirp_linopy.solvers.start_up import as_start_up
 
 SECONDS_BETWEEN_TICKS = 0.25
 # The share of the time that a problem's own heuristic may take before the solver starts.
@@ -96,7 +97,9 @@ def _start_then_solve(attempt: Attempt, model_file: Path | None) -> None:
     settings, heuristic = attempt.settings, attempt.problem.starting_plan
     if settings.method == "search" and heuristic is None:
         raise InputError(f"{attempt.problem.name} has no search. Use the method auto or mip.")
-    if heuristic:
+    if warm_up := attempt.problem.warm_up:
+        as_start_up(attempt, lambda: warm_up(attempt.full))
+    if heuristic and attempt.seconds_left:
         share = 1 if settings.method == "search" else STARTING_SHARE
         seconds = share * attempt.seconds_left
         calls = heuristic(attempt.full, seconds, settings.threads, settings.seed, attempt.stop)

@@ -138,12 +138,15 @@ class _Calls:
         return max(number, 0)
 
     def _blank(self, record: Record, column: str) -> str:
-        if name := self._only_name(column):
-            return name
+        idle = False
         with suppress(CellError):
             idle = record.table.notation.number(record["quantity"]) == 0
-            if idle and column in ("product", "compartment"):
-                return ""
+        if idle and column == "compartment":  # Naming one would add its set-up to the call.
+            return ""
+        if name := self._only_name(column):
+            return name
+        if idle and column == "product":
+            return ""
         raise CellError("is missing. Fill it in, or remove the row.")
 
     def _time(self, record: Record, column: str, given: str) -> float:

@@ -33,14 +33,7 @@ def faults(instance: xr.Dataset) -> Iterator[Fault]:
         "capacity",
         "is 0 for every product. Raise it, or remove the vessel.",
     )
-    yield from faults_where(
-        instance.start_time % 1 > 0, "start_time", "is not a whole period. Round it."
-    )
-    yield from faults_where(
-        (instance.start_port == instance.port) & ~instance.allowed,
-        "allowed",
-        "bars the vessel from its start_port. Change one of them.",
-    )
+    yield from network.start_faults(instance)
     yield from faults_where(
         (legs & (instance.overage_rate > 0)).any("vessel") & instance.flat_rate.isnull(),
         "flat_rate",

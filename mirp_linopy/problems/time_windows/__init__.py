@@ -102,6 +102,10 @@ def starting_plan(
     return anneal_plan(instance, seconds, seed, stop)
 
 
+def warm_up(instance: xr.Dataset) -> None:
+    starting_plan(instance, 0, 1, 0, Event())
+
+
 PROBLEM = Problem(
     name="time-windows",
     summary="Continuous time; products in compartments; daily port windows (Siswanto)",
@@ -122,4 +126,5 @@ PROBLEM = Problem(
     generate=generate,
     faults=faults,
     starting_plan=starting_plan,
+    warm_up=warm_up,
 )

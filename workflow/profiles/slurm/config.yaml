@@ -1,4 +1,4 @@
-# pip install "mirp-linopy[slurm]"
+# Needs the slurm extra: pip install ".[slurm]"
 # snakemake --profile workflow/profiles/slurm
 executor: slurm
 jobs: 100
