@@ -94,7 +94,7 @@ def test_the_base_instance_is_left_alone():
         ({"scale": "price", "by": 2}, "cannot be scaled"),
         ({"set": "max_visits", "to": 2}, "split-cargo has no rule for max_visits"),
         ({"set": "capacity", "to": -1}, "below 0"),
-        ({"scale": "opening_stock", "by": 3}, "above the tank"),
+        ({"scale": "opening_stock", "by": 3}, "above max_stock"),
     ],
 )
 def test_a_change_that_cannot_be_made_names_its_scenario(change, message):
