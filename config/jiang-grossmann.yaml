@@ -2,7 +2,7 @@
 # They print no data and average ten random instances of each size; this generates three.
 results: results/jiang-grossmann
 paper: jiang-grossmann
-time_limit: 60
+time_limit: 20
 formulations: [slots, slots-reformulated, events, discrete]
 
 instances:
@@ -27,8 +27,9 @@ instances:
   - name: problem-4-a
     generate: &size4
       {problem: fixed-routes, loading_ports: 3, discharging_ports: 7, vessels: 6, berths: 1, horizon: 80}
-  - {name: problem-4-b, generate: {<<: *size4, seed: 1}}
-  - {name: problem-4-c, generate: {<<: *size4, seed: 2}}
+    formulations: [slots, slots-reformulated]
+  - {name: problem-4-b, generate: {<<: *size4, seed: 1}, formulations: [slots, slots-reformulated]}
+  - {name: problem-4-c, generate: {<<: *size4, seed: 2}, formulations: [slots, slots-reformulated]}
 
   - name: problem-5-a
     generate: &size5

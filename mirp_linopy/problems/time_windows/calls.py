@@ -11,7 +11,7 @@ import xarray as xr
 from mirp_linopy.core.plan import table
 from mirp_linopy.problems.contract import Values
 from mirp_linopy.problems.network import OUTSIDE
-from mirp_linopy.problems.time_windows.nodes import ARC_TABLES
+from mirp_linopy.problems.time_windows.nodes import ARC_TABLES, never_a_shortcut
 
 # One row for each compartment that is set up. A call without any has one row with no compartment.
 COLUMNS = ("vessel", "port", "product", "compartment", "start", "departure", "quantity")
@@ -45,6 +45,7 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
     rows = calls.assign(**{d: instance.indexes[d].get_indexer(calls[d]) for d in COLUMNS[:4]})
     stays = rows[["start", "departure", "vessel", "port"]].drop_duplicates()
     stays = stays.assign(middle=stays.start + stays.departure).sort_values("middle", kind="stable")
+    stays = _without_idle_ends(instance, stays, rows)
     stays["visit"] = stays.groupby("port").cumcount()
     stays = stays[stays.visit < model.variables["calls"].sizes["visit"]]
     rows = rows[(rows.compartment >= 0) & (rows["product"] >= 0)].merge(stays)
@@ -68,3 +69,16 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
         "handles": total("handles", rows, 1.0).clip(max=1),
         "quantity": total("quantity", rows, rows.quantity),
     }
+
+
+def _without_idle_ends(
+    instance: xr.Dataset, stays: pd.DataFrame, rows: pd.DataFrame
+) -> pd.DataFrame:
+    """The model has no call without work at the end of a route, nor a needless one at its start."""
+    keys = ["vessel", "start", "port"]
+    worked = set(rows.loc[rows.compartment >= 0, keys].itertuples(index=False, name=None))
+    works = stays[keys].apply(tuple, axis=1, result_type="reduce").isin(worked)
+    needed = works | ~never_a_shortcut(instance).values[stays.vessel, stays.port]
+    begun = needed.groupby(stays.vessel).cummax()
+    work_ahead = works[::-1].groupby(stays.vessel[::-1]).cummax()[::-1]
+    return stays[begun & work_ahead].copy()

@@ -10,6 +10,7 @@ from mirp_linopy.problems.time_windows.nodes import (
     MARGIN,
     arcs_of,
     last_of_spell,
+    never_a_shortcut,
     start_ports,
     with_nodes,
 )
@@ -28,6 +29,7 @@ def visits(model: Model, instance: xr.Dataset) -> None:
     keep_windows(model, grid)
     track_stock(model, grid)
     cover_needs(model, grid)
+    skip_idle_ends(model, grid)
     sailing = (_by_leg(model, grid, grid.travel_cost) * model.variables["sails"]).sum()
     fees = (grid.port_fee * model.variables["calls"]).sum()
     setups = (grid.setup_cost * _terms(model, "handles")).sum()
@@ -218,6 +220,16 @@ def cover_needs(model: Model, grid: xr.Dataset) -> None:
     if voyages > 0 and outbound.any():
         sailed = (outbound * model.variables["sails"]).sum()
         model.add_constraints(sailed >= float(voyages), name="least_voyages")
+
+
+def skip_idle_ends(model: Model, grid: xr.Dataset) -> None:
+    """A route's first and last calls do work, as a plan is no worse without those that do none."""
+    arcs, sails = model.parameters, model.variables["sails"]
+    works, possible = _terms(model, "handles").sum("product"), grid.allowed & grid.exists
+    last = _leaving((arcs.arc_to_port == OUTSIDE) * sails, grid)
+    first = _entering((arcs.arc_port == OUTSIDE) * sails, grid)
+    _at_most_zero(model, "last_works", last - works, possible)
+    _at_most_zero(model, "first_works", first - works, possible & never_a_shortcut(grid))
 
 
 def _rounded_up(amount: xr.DataArray, each: xr.DataArray) -> xr.DataArray:

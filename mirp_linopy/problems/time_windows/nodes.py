@@ -71,6 +71,15 @@ def last_of_spell(grid: xr.Dataset) -> xr.DataArray:
     return ends.copy(data=next_end).where(first)
 
 
+def never_a_shortcut(instance: xr.Dataset) -> xr.DataArray:
+    """By vessel and port: sailing from the start by way of this port saves no time or cost."""
+    vessels, saves = np.arange(instance.sizes["vessel"]), False
+    for legs in (instance.travel_time.values, instance.travel_cost.values):
+        direct = legs[vessels, start_ports(instance)]
+        saves |= (direct[:, :, None] + legs < direct[:, None, :]).any(axis=2)
+    return instance.allowed.copy(data=np.logical_not(saves))
+
+
 def start_ports(instance: xr.Dataset) -> np.ndarray:
     return instance.indexes["port"].get_indexer(instance.start_port.values)
 
