@@ -4,8 +4,9 @@ from itertools import product
 from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
-from time_windows.cases import HOLD, PORT, TANK, completed, optimum, shuttle, solve
+from time_windows.cases import HOLD, PORT, TANK, calls, completed, optimum, shuttle, solve
 
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems.time_windows import PROBLEM
@@ -123,3 +124,26 @@ def test_the_model_admits_a_checked_plan_at_the_checkers_cost(sizes):
     assert PROBLEM.check(full, decoded).violations == ()
     assert decoded.quantity.sum() == pytest.approx(plan.quantity.sum())
     assert program.column_names.is_unique().all() and program.row_names.is_unique().all()
+
+
+def test_an_idle_first_call_stays_where_it_is_a_shortcut():
+    legs = (("port", "to_port"), [[0, 100, 10], [100, 0, 100], [10, 10, 0]])
+    instance = shuttle(
+        ("Source", "Town", "Canal"),
+        rate=(TANK, [[0, 0], [10, 0], [0, 0]]),
+        opening_stock=30,
+        compartment_cargo=40,
+        compartment_product="oil",
+        role=(PORT, ["none", "discharging", "none"]),
+        travel_cost=legs,
+    )
+    assert optimum(instance) == pytest.approx(10 + 10 + 7)
+
+
+def test_a_plan_with_an_idle_last_call_still_starts_the_solver():
+    full = completed(shuttle())
+    program = Program.of(full, "visits")
+    objective, plan = solve(program)
+    idle = calls(("Ada", "Source", "oil", "", 6, 6, 0))
+    start = program.encode(pd.concat([plan, idle], ignore_index=True))
+    assert solve(program.fixed(start))[0] == pytest.approx(objective)
