@@ -43,4 +43,7 @@ instances:
       {problem: fixed-routes, loading_ports: 4, discharging_ports: 2, vessels: 3, berths: 2, horizon: 70}
     formulations: [events, discrete]
   - {name: problem-6-b, generate: {<<: *size6, seed: 1}, formulations: [events, discrete]}
-  - {name: problem-6-c, generate: {<<: *size6, seed: 2}, formulations: [events, discrete]}
+  - name: problem-6-c
+    generate: {<<: *size6, seed: 2}
+    formulations: [events, discrete]
+    time_limit: 60  # `discrete` needs more than 20 s for a first plan.

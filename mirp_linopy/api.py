@@ -120,7 +120,8 @@ def solve(
     output: a .nc file, which also gets the best plan as the solve goes.
     threads: by default, all cores.
     gap: stop once the plan is proven within this share of the optimum.
-    iterations: a budget of search moves, under which a seed always gives the same plan.
+    iterations: a budget of search moves, under which a seed always gives the same plan. It is
+        for split-cargo and full-cargo.
     start: a plan to continue from.
     model_file: the exported model of this instance and formulation, to save writing it again.
     log: a file for the solver's output.

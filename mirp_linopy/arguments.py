@@ -28,7 +28,8 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
     "--gap": {"type": float, "default": 0.0, "metavar": "G",
               "help": "stop when proven within this share of the optimum, as 0.01 for 1 %%"},
     "--iterations": {"type": int, "metavar": "N",
-                     "help": "a budget of search moves, under which a seed always gives one plan"},
+                     "help": "a budget of search moves, under which a seed always gives one plan "
+                             "(split-cargo and full-cargo)"},
     "--start": {"metavar": "PLAN", "help": "continue from this plan"},
     "--log": {"metavar": "FILE", "help": "keep the solver's output here"},
 }

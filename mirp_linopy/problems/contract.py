@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from threading import Event
+from threading import Event, Lock
 
 import linopy
 import pandas as pd
@@ -16,6 +16,9 @@ from mirp_linopy.core.validation import Fault
 
 # Values of a model's variables, by variable name.
 Values = Mapping[str, xr.DataArray]
+
+# linopy's options are global, so two threads must not build at once.
+_BUILDING = Lock()
 
 ALWAYS_READ = (
     *("horizon", "period_hours", "start_date", "latitude", "longitude", "x", "y", "distance"),
@@ -99,7 +102,7 @@ def build_model(
     build: Callable[[linopy.Model, xr.Dataset], None], instance: xr.Dataset
 ) -> linopy.Model:
     # v1 raises on misaligned labels where the default would pair them by position.
-    with linopy.options as options:
+    with _BUILDING, linopy.options as options:
         options(semantics="v1")
         model = linopy.Model(sparse=True)
         build(model, instance)

@@ -126,7 +126,7 @@ def make_board(scene: Scene, nodes: np.ndarray, calls: np.ndarray, ends: np.ndar
         _apart(legs, np.dtype(np.int16)),
         _apart(2, DRAFT),
         _apart(2 * room, CALL).reshape(2, room),
-        _apart(4 * room + calls.size, ENTRY),
+        _apart(8 * room + 2 * calls.size, ENTRY),
         _apart(ports, np.dtype(np.int64)),
         _apart(1, TOTALS),
     )

@@ -17,7 +17,12 @@ from mirp_linopy.search.layout import Board, Scene
 def settle(scene: Scene, board: Board, slot: int) -> bool:
     """False if the draft, which must hold whole visits, cannot be mended."""
     draft, route = board.drafts[slot], board.draft_calls[slot]
-    first = draft.first
+    first, vessel = draft.first, scene.vessels[draft.vessel]
+    if first == 1 and vessel.first_due != vessel.capacity and min(draft.end, draft.resume) == 1:
+        # The next visit becomes the first, or ceases to be, and so is due another quantity.
+        direction = direction_at(scene, route, draft.end)
+        while direction != 0 and direction_at(scene, route, draft.end) == direction:
+            widen_on(board, slot)
     while first < draft.end:
         direction, end = direction_at(scene, route, first), first + 1
         while end < draft.end and direction_at(scene, route, end) == direction:
@@ -42,6 +47,8 @@ def _fill_visit(scene: Scene, board: Board, slot: int, first: int, end: int) -> 
         missing = due
         for position in range(first, end):
             call, port = route[position], scene.ports[route[position].port]
+            if port.least > port.most:
+                return -1
             call.quantity = min(max(call.quantity, port.least), port.most)
             missing -= call.quantity
         position = between(board, first, end)

@@ -1,5 +1,6 @@
 """The state of one solve: its clock, and the best checked plan and bound so far."""
 
+import logging
 import time
 from collections.abc import Callable
 from functools import cached_property
@@ -15,6 +16,7 @@ from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, table
 from mirp_linopy.core.settings import OPTIMALITY_GAP, Settings
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems import problem_of
+from mirp_linopy.solvers.waiting import Result, run_while
 
 # Called with the seconds used, the best objective and the best bound (NaN where there is none).
 OnProgress = Callable[[float, float, float], None]
@@ -24,6 +26,8 @@ SECONDS_BETWEEN_SAVES = 10.0
 BOUND_TOLERANCE = 1e-5
 # Without a plan by this share of the time, `auto` spends the rest on finding out why.
 PATIENCE = 0.8
+
+logger = logging.getLogger(__name__)
 
 
 class Condition(Event):
@@ -73,7 +77,25 @@ class Attempt:
 
     @cached_property
     def program(self) -> Program:
-        return Program.of(self.full, self.formulation)
+        return self.in_time(lambda: Program.of(self.full, self.formulation))
+
+    def in_time(self, building: Callable[[], Result]) -> Result:
+        """The result of `building`; raises `Abandoned` if the time ends first."""
+        return run_while(lambda: self.seconds_left > 0, building)
+
+    def as_start_up(self, compiling: Callable[[], Result]) -> Result:
+        """The result of `compiling`, for which the clock waits; `Abandoned` on a signal."""
+        used, since, announced = self.seconds, time.monotonic(), False
+
+        def hold_clock() -> bool:
+            nonlocal announced
+            self.began = time.monotonic() - used
+            if not announced and time.monotonic() - since > 5:
+                logger.warning("compiling the search, once for this installation; the clock waits.")
+                announced = True
+            return not self.stop.is_set()
+
+        return run_while(hold_clock, compiling)
 
     @property
     def seconds(self) -> float:

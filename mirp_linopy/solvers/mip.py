@@ -1,6 +1,7 @@
 """Solve the exported model with the chosen solver."""
 
 import tempfile
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from threading import Event
@@ -8,6 +9,7 @@ from threading import Event
 import numpy as np
 import pandas as pd
 
+from mirp_linopy.core.plan import relative_gap
 from mirp_linopy.core.settings import OPTIMALITY_GAP
 from mirp_linopy.formats.model_file import write_model
 from mirp_linopy.formats.program import Program
@@ -38,7 +40,7 @@ def solve_mip(
     with tempfile.TemporaryDirectory(prefix="mirp-") as folder:
         if model_file is None:
             model_file = Path(folder) / "model.mps"
-            write_model(program, model_file)
+            attempt.in_time(partial(write_model, program, model_file))
         job = Job(
             model_file,
             program.column_names.to_list(),
@@ -59,6 +61,12 @@ def solve_mip(
     on_update(outcome.solution, outcome.bound)
     if not exact and isfinite(outcome.bound):
         attempt.facts["model_bound"] = outcome.bound
+        if attempt.has_plan:
+            gap = max(relative_gap(attempt.objective, outcome.bound), 0)
+            attempt.notes.append(
+                f"The gap within {program.name} is {gap:.2%}. That formulation can miss plans, "
+                "so this bounds no other."
+            )
 
 
 def bound_by_lp(attempt: Attempt, program: Program, seconds: float) -> None:

@@ -1,6 +1,6 @@
 """HiGHS on the tightest models of split-cargo and full-cargo, as far as their size allows."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Prover:
 
     @cached_property
     def program(self) -> Program:
-        return Program.of(self.attempt.full, self.name)
+        return self.attempt.in_time(lambda: Program.of(self.attempt.full, self.name))
 
     @property
     def polishing_seconds(self) -> float:
@@ -58,8 +58,8 @@ class Prover:
             attempt.notes.append("No bound fits in this time limit, so the plan has all of it.")
             return
         ends = attempt.seconds + seconds
-        relaxation = Program.of(attempt.full, self.name, attempt.problem.relaxation)
-        bound_by_lp(attempt, relaxation, ends - attempt.seconds)
+        build = partial(Program.of, attempt.full, self.name, attempt.problem.relaxation)
+        bound_by_lp(attempt, attempt.in_time(build), ends - attempt.seconds)
         if self.is_small and not settings.iterations:
             self.prove(min(PROVING_SHARE * settings.time_limit, ends - attempt.seconds), threads=1)
 
@@ -70,14 +70,14 @@ class Prover:
             complete_plan(attempt, self.program, attempt.calls, attempt.seconds_left)
 
     def prove(self, seconds: float, threads: int) -> None:
+        """Branch and bound, if there is time for it to be of use."""
+        if seconds >= 0.2 + self.cells / BOUNDED_CELLS_PER_SECOND and not self.attempt.impossible:
+            self.branch(seconds, threads)
+
+    def branch(self, seconds: float, threads: int) -> None:
         """Branch and bound, from the best plan."""
         attempt, settings = self.attempt, self.attempt.settings
         ends = attempt.seconds + min(seconds, attempt.seconds_left)
-        if (
-            attempt.impossible
-            or ends - attempt.seconds < 0.2 + self.cells / BOUNDED_CELLS_PER_SECOND
-        ):
-            return
         program = self.program
         start = (
             complete_plan(attempt, program, attempt.calls, seconds) if attempt.has_plan else None

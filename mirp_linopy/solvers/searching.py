@@ -1,7 +1,8 @@
 """The search, with HiGHS beside it to bound, prove and polish its plan."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import partial
 from math import inf
 from pathlib import Path
@@ -14,7 +15,7 @@ from mirp_linopy.search.schedule import Schedule
 from mirp_linopy.solvers.attempt import Attempt, Condition
 from mirp_linopy.solvers.mip import solve_mip
 from mirp_linopy.solvers.proving import Prover
-from mirp_linopy.solvers.start_up import as_start_up
+from mirp_linopy.solvers.waiting import Abandoned
 
 # Another solver is given this share of the time, after the search.
 OTHER_SOLVER_SHARE = 0.5
@@ -27,14 +28,16 @@ def prepare_search(attempt: Attempt) -> Population | str:
     if rules := unsupported_rules(attempt.full):
         return f"The search has no rule for {' or '.join(rules)}."
     scene = make_scene(attempt.full)
+    if scene.loading_ports in (0, scene.port_count):
+        return "The search needs a loading and a discharging port."
     start = starting_routes(attempt.full, scene, attempt.calls if attempt.has_plan else None)
     if start is None:
         return "The search finds no way for a vessel to complete its first visit."
     create = partial(Population, scene, make_nodes(attempt.full), start, attempt.settings.seed)
-    population = as_start_up(attempt, create)
-    if population and attempt.has_plan:
+    population = attempt.as_start_up(create)
+    if attempt.has_plan:
         population.adopt(start)
-    return population or "The solve was stopped before the search began."
+    return population
 
 
 def search(attempt: Attempt, population: Population, model_file: Path | None) -> None:
@@ -59,10 +62,11 @@ def search(attempt: Attempt, population: Population, model_file: Path | None) ->
                 prover.bound if is_auto and not settings.iterations else lambda: None
             )
             if settings.threads == 1:
-                beside.result()
+                wait([beside])
             seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
             _follow(attempt, population, schedule.improve(seconds))
-            beside.result()
+            with suppress(Abandoned):
+                beside.result()
     attempt.facts["moves"] = population.moves
     if not attempt.has_plan:
         attempt.offer(to_calls(attempt.full, population.nearest.routes))
@@ -89,6 +93,7 @@ def _follow(attempt: Attempt, population: Population, stages: Iterator[None]) ->
             due = began + CHECKING_RATIO * (attempt.seconds - began)
 
     for _ in stages:
-        if attempt.seconds > due:
+        # Under a fixed budget, the clock must not decide which plans the checker sees.
+        if attempt.seconds > due and not attempt.settings.iterations:
             offer()
     offer()

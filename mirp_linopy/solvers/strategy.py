@@ -4,7 +4,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -24,7 +24,7 @@ from mirp_linopy.solvers.attempt import Attempt, OnProgress
 from mirp_linopy.solvers.mip import bound_by_lp, solve_mip
 from mirp_linopy.solvers.proving import TIGHTEST, Prover
 from mirp_linopy.solvers.registry import require_solver
-from mirp_linopy.solvers.start_up import as_start_up
+from mirp_linopy.solvers.waiting import Abandoned
 
 SECONDS_BETWEEN_TICKS = 0.25
 # The share of the time that a problem's own heuristic may take before the solver starts.
@@ -52,11 +52,12 @@ def solve(
                 attempt.notes.append("The starting plan is not feasible.")
             try:
                 _run_methods(attempt, model_file)
-            except SolverError as error:
-                if not (save and attempt.has_plan):
-                    raise
-                attempt.save_now()
-                raise SolverError(*error.lines, "The best plan so far is saved.") from error
+            except Exception as error:
+                if save and attempt.has_plan:
+                    attempt.save_now()
+                    if isinstance(error, SolverError):
+                        raise SolverError(*error.lines, "The best plan so far is saved.") from error
+                raise
         return attempt.plan(finished=not attempt.facts.get("interrupted"))
 
 
@@ -64,12 +65,17 @@ def _run_methods(attempt: Attempt, model_file: Path | None) -> None:
     method = attempt.settings.method
     if not attempt.has_plan:
         diagnosis.rule_out(attempt)
-    searched = method != "mip" and _searched(attempt, model_file)
-    if not searched and not attempt.impossible:
-        if method == "mip":
-            solve_mip(attempt, attempt.seconds_left, model_file)
-        else:
-            _start_then_solve(attempt, model_file)
+    with suppress(Abandoned):
+        searched = method != "mip" and _searched(attempt, model_file)
+        if not searched and not attempt.impossible:
+            if method == "mip":
+                solve_mip(attempt, attempt.seconds_left, model_file)
+            else:
+                _start_then_solve(attempt, model_file)
+    if attempt.settings.iterations and "moves" not in attempt.facts:
+        attempt.notes.append(
+            "iterations had no effect: it is for the search of MIRPLib's problems."
+        )
     if not attempt.has_plan:
         diagnosis.explain(attempt)
 
@@ -89,7 +95,7 @@ def _searched(attempt: Attempt, model_file: Path | None) -> bool:
         attempt.notes.append(f"{population} The solver ({attempt.settings.solver}) works alone.")
         if attempt.settings.solver != "highs":
             return False
-        Prover(attempt).prove(attempt.seconds_left, attempt.settings.threads)
+        Prover(attempt).branch(attempt.seconds_left, attempt.settings.threads)
     return True
 
 
@@ -98,7 +104,7 @@ def _start_then_solve(attempt: Attempt, model_file: Path | None) -> None:
     if settings.method == "search" and heuristic is None:
         raise InputError(f"{attempt.problem.name} has no search. Use the method auto or mip.")
     if warm_up := attempt.problem.warm_up:
-        as_start_up(attempt, lambda: warm_up(attempt.full))
+        attempt.as_start_up(lambda: warm_up(attempt.full))
     if heuristic and attempt.seconds_left:
         share = 1 if settings.method == "search" else STARTING_SHARE
         seconds = share * attempt.seconds_left
@@ -127,7 +133,13 @@ def _provenance(attempt: Attempt) -> dict[str, object]:
 def _log_file(log: Path | None) -> Iterator[Path]:
     """`log`, or a temporary file that stays only if it may explain an error."""
     if log:
-        log.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            log.parent.mkdir(parents=True, exist_ok=True)
+            log.open("ab").close()
+        except OSError as error:
+            raise InputError(
+                f"{log}: cannot be written ({error.strerror}). Name another log."
+            ) from error
         yield log
         return
     with tempfile.NamedTemporaryFile(prefix="mirp-solver-", suffix=".log", delete=False) as file:

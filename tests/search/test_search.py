@@ -42,6 +42,7 @@ def instances(draw):
             "opening_cargo": instance.capacity * random.choice([0, 0.5, 1], vessels),
             "max_quantity": 120.0,
             "min_quantity": 0.0,
+            "spot_total_limit": np.inf,
         }
     chosen = draw(st.sets(st.sampled_from(sorted(options))))
     return mirp.load(instance.assign({name: options[name] for name in sorted(chosen)}))
@@ -105,3 +106,26 @@ def test_a_library_instance_gets_a_plan_near_its_record(mirplib):
     plan = mirp.solve(folder, horizon=45, iterations=4_000_000, time_limit=600)
     assert plan.objective < -13272.09 * 0.95
     assert -14410 < plan.bound < -13272.09
+
+
+def test_a_part_cargo_at_the_start_is_moved_exactly_once():
+    instance = mirp.generate("split-cargo", 1, vessels=3, horizon=70)
+    instance = instance.assign(opening_cargo=instance.capacity / 2, optional=1.0)
+    problem = problem_of(instance)
+    full = problem.complete(instance)
+    scene = make_scene(full)
+    start = starting_routes(full, scene, None)
+    population = Population(scene, make_nodes(full), start, seed=1)
+    with ThreadPoolExecutor(1) as pool:
+        for _ in population.cycle(pool, [start], lambda stages: 2_000, Event()):
+            verdict = problem.check(full, to_calls(full, population.nearest.routes))
+            assert {violation.rule for violation in verdict.violations} <= SOFT_RULES
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_an_instance_without_a_discharging_port_goes_to_the_solver(problem):
+    instance = mirp.generate(problem, 1, vessels=2, horizon=20).isel(port=[0], to_port=[0])
+    alone = {"start_port": instance.port.item(), "opening_cargo": 0.0, "max_stock": 1e4}
+    plan = mirp.solve(instance.assign(alone | {"opening_stock": 1e3, "min_quantity": 0.0}))
+    assert plan.status == "optimal"
+    assert "needs a loading and a discharging port" in " ".join(plan.notes)

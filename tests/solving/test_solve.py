@@ -11,6 +11,9 @@ import pytest
 
 import mirp_linopy as mirp
 from mirp_linopy.cli import main
+from mirp_linopy.formats.program import Program
+from mirp_linopy.problems import problem_of
+from mirp_linopy.solvers.diagnosis.elastic import Elastic
 
 HOURS = 10_000  # A limit that only a proof or a signal can end.
 
@@ -91,6 +94,7 @@ def test_a_signal_saves_the_plan_that_the_terminal_showed(hard, tmp_path, number
         (["--problem", "splitcargo"], 'Did you mean "split-cargo"?'),
         (["--solver", "higs"], 'Did you mean "highs"?'),
         (["--start", "absent.nc"], "absent.nc"),
+        (["--log", "."], "Name another log"),
         (["-o", "plan.txt"], "End it in .nc"),
         (["-o", "instance.nc"], "is also the input"),
     ],
@@ -111,3 +115,22 @@ def test_the_searchs_plan_outlives_a_solver_that_crashes(hard, tmp_path):
     with pytest.raises(mirp.SolverError, match="best plan so far is saved"):
         mirp.solve(hard, tmp_path / "plan.nc", solver=crashing, **options)
     assert mirp.load_plan(tmp_path / "plan.nc").feasible
+
+
+def test_a_model_is_not_built_once_the_time_is_up(hard):
+    plan = mirp.solve(hard, method="mip", time_limit=1e-6)
+    assert plan.status == "no-plan"
+    assert "rows" not in plan.run
+
+
+@pytest.mark.parametrize("name", ["split-cargo", "multiproduct", "time-windows", "fixed-routes"])
+def test_every_model_of_an_unlimited_tank_has_finite_coefficients(name):
+    instance = mirp.load(mirp.generate(name, 1).assign(max_stock=np.inf))
+    problem = problem_of(instance)
+    full, default = problem.complete(instance), problem.formulation_name(None)
+    programs = [Program.of(full, formulation) for formulation in problem.formulations]
+    programs += [Program.of(full, default, problem.relaxation), Elastic.of(full, default).program]
+    for program in programs:
+        assert np.isfinite(program.matrix.data).all()
+        assert (program.row_lower <= program.row_upper).all()
+        assert (program.lower <= program.upper).all()

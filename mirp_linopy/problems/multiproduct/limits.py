@@ -9,7 +9,7 @@ def due_and_room(instance: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
     """The least and the most that vessels move at each tank, in all, by the end of each period."""
     direction = instance.direction
     untouched = instance.opening_stock + direction * instance.rate.cumsum("time")
-    to_full = direction * (untouched - instance.max_stock)
+    to_full = direction * (untouched - instance.max_stock).where(direction != 0, 0)
     to_empty = direction * (untouched - instance.min_stock)
     return to_full.where(direction > 0, to_empty), to_empty.where(direction > 0, to_full)
 

@@ -1,5 +1,7 @@
 """A relaxation without periods. Its size does not grow with the horizon, so it bounds at once."""
 
+from math import inf
+
 import linopy
 import xarray as xr
 
@@ -25,14 +27,16 @@ def voyage_totals(model: linopy.Model, instance: xr.Dataset) -> None:
 
     quantity = model.add_variables(0, most.sum("time"), name="quantity")
     due, room = (limit.isel(time=-1, drop=True) for limit in due_and_room(instance))
-    model.add_constraints(quantity.sum("vessel") >= due, name="due")
-    model.add_constraints(quantity.sum("vessel") <= room, name="room")
+    model.add_constraints(quantity.sum("vessel") >= due.clip(min=0), name="due")
+    model.add_constraints(quantity.sum("vessel") <= room, name="room", mask=room < inf)
     in_port = most.max("time") * (arrivals + waits)
     model.add_constraints(quantity - in_port <= 0, name="most_quantity")
     # A stay moves no more than the tank's whole range, with the rate for as long as it lasts.
     fullest = instance.max_stock.max("time").clip(min=instance.opening_stock)
     emptiest = instance.min_stock.min("time").clip(max=instance.opening_stock)
-    in_tank = (fullest - emptiest) * arrivals + instance.rate.max("time") * (arrivals + waits)
+    in_tank = (fullest - emptiest).clip(max=instance.capacity) * arrivals + instance.rate.max(
+        "time"
+    ) * (arrivals + waits)
     model.add_constraints(quantity - in_tank <= 0, name="tank_range")
     cargo, overage_cost = formulation.split_at_part_cargo(
         model, legs * instance.capacity, instance.part_cargo, formulation.overage_rates(instance)

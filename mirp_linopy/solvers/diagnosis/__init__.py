@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from math import inf, nan
 
 from mirp_linopy.core.plan import Verdict, Violation
@@ -11,10 +12,11 @@ from mirp_linopy.solvers.diagnosis.limits import negligible
 from mirp_linopy.solvers.diagnosis.nearest import offer_nearest_plan
 from mirp_linopy.solvers.diagnosis.wording import Wording, amount
 from mirp_linopy.solvers.mip import solve_mip
+from mirp_linopy.solvers.waiting import Abandoned
 
 PROVEN = "Proven impossible: "
 MOST_LISTED = 8
-# With less of the time limit left, building another model might overrun it.
+# With less of the time limit left, another model is not worth building.
 LEAST_SHARE_LEFT = 0.05
 SIDES = {"shortage": "below its minimum", "overflow": "above its maximum"}
 
@@ -29,11 +31,12 @@ def rule_out(attempt: Attempt) -> None:
 def explain(attempt: Attempt) -> None:
     """With the time left, find the plan nearest to feasible, and say what it lacks."""
     unavoidable = nan
-    if _has_time(attempt):
-        unavoidable = offer_nearest_plan(attempt)
-    if attempt.has_plan:
+    with suppress(Abandoned):
         if _has_time(attempt):
+            unavoidable = offer_nearest_plan(attempt)
+        if attempt.has_plan and _has_time(attempt):
             solve_mip(attempt, attempt.seconds_left)
+    if attempt.has_plan:
         return
     exact = attempt.problem.formulations[attempt.formulation].exact
     model_has_no_plan = unavoidable > negligible(attempt.full)

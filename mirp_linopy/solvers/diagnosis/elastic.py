@@ -31,7 +31,8 @@ class Elastic:
     @classmethod
     def of(cls, instance: xr.Dataset, formulation: str) -> "Elastic":
         # Formulations derive cuts and big-M values from the tanks. None binds with tanks this wide.
-        stocks = instance.max_stock.max() + instance.opening_stock.max()
+        tanks = instance.max_stock.where(np.isfinite(instance.max_stock), instance.min_stock)
+        stocks = tanks.max() + instance.opening_stock.max()
         width = float(stocks + instance.rate.max() * instance.horizon + holds(instance)[0].sum())
         plain = Program.of(widened(instance, width), formulation)
         direction = _directions(plain)

@@ -32,7 +32,8 @@ def offer_nearest_plan(attempt: Attempt) -> float:
         _offer_quick_plans(attempt)
     if attempt.has_plan or not attempt.seconds_left:
         return nan
-    elastic = Elastic.of(attempt.full, TIGHTEST.get(attempt.problem.name, attempt.formulation))
+    formulation = TIGHTEST.get(attempt.problem.name, attempt.formulation)
+    elastic = attempt.in_time(lambda: Elastic.of(attempt.full, formulation))
     program, small = replace(elastic.program, cost=elastic.peak), negligible(attempt.full)
     start = None
     if _keeps_other_rules(attempt.verdict):
