@@ -20,7 +20,7 @@ def main(results: Path) -> None:
     for (problem, horizon), cases in runs.groupby(["problem", "horizon"]):
         print(f"\n### {problem}, {horizon} periods\n\n{table(cases)}")
     records = runs.groupby(["instance", "horizon"]).record.first()
-    for path in results.glob("runs/**/best.nc"):
+    for path in results.glob("runs/**/plan.nc"):
         plan = mirp.load_plan(path)
         case = plan.instance.attrs["name"], int(plan.instance.horizon)
         if plan.objective < records[case] - LEAST_GAIN:
