@@ -5,4 +5,5 @@ results: results/benchmark
 threads: 2
 
 instances:
-  - {mirplib: "*", group: 1, horizons: [45, 60], time_limit: 60, methods: [auto, mip]}
+  - {mirplib: "*", group: 1, horizons: [45], time_limit: 60, methods: [auto, mip]}
+  - {mirplib: "*", group: 1, horizons: [60], time_limit: 60}
