@@ -46,4 +46,4 @@ instances:
   - name: problem-6-c
     generate: {<<: *size6, seed: 2}
     formulations: [events, discrete]
-    time_limit: 60  # `discrete` needs more than 20 s for a first plan.
+    time_limit: 60  # `discrete` can be slow to find a first plan here.
