@@ -51,7 +51,10 @@ def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
 
 def _cache_folder(function: Callable[..., Any]) -> Path:
     """Named after all the kernel's sources, as numba watches only the file of the entry point."""
-    files = [*sorted(Path(function.__code__.co_filename).parent.glob("*.py")), Path(__file__)]
+    package, entry = Path(__file__).parents[1], Path(function.__code__.co_filename)
+    # A kernel may also use the modules of the packages around its own.
+    folders = {entry.parent, *(folder for folder in entry.parents if package in folder.parents)}
+    files = [*sorted(path for folder in folders for path in folder.glob("*.py")), Path(__file__)]
     sources = b"".join(path.read_bytes() for path in files)
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]

@@ -62,14 +62,14 @@ class Population:
         starts: list[Routes],
         stage_moves: Callable[[int], int],
         stop: Event,
-        from_progress: float = 0.0,
+        span: tuple[float, float],
     ) -> Iterator[None]:
         """Cool one member for each of `starts`, yielding after each stage.
 
         `stage_moves` is given the number of stages left, and returns the moves for all members.
         """
         members, owed = [Member(routes) for routes in starts], 0.0
-        for stage, progress in enumerate(np.linspace(from_progress, 1, STAGES)):
+        for stage, progress in enumerate(np.linspace(*span, STAGES)):
             if stop.is_set():
                 return
             moves = stage_moves(STAGES - stage) // len(members)

@@ -1,4 +1,4 @@
-"""How a budget of time or moves is spent: a first plan quickly, a long cycle, and a reheat."""
+"""How a budget of time or moves is spent: a first plan quickly, a long search, and a reheat."""
 
 import time
 from collections.abc import Iterator
@@ -6,13 +6,17 @@ from concurrent.futures import Executor
 from math import inf
 from threading import Event
 
+from mirp_linopy.search.beam.trials import Trials
 from mirp_linopy.search.layout import NEVER
 from mirp_linopy.search.population import STAGES, Population
+from mirp_linopy.search.routes import Routes
 
 QUICK_MOVES_PER_CALL = 2_000
 MOST_MEMBERS = 48
-# The last cycle has this share of the budget, and reheats the best plan to this progress.
-REHEAT_SHARE, REHEAT_PROGRESS = 0.2, 0.35
+# The stretches of the tuning's ramps that a cycle covers: from nothing, from the best plan of such
+# a cycle, and from the beam's plans, which are too good to be melted.
+COOLING, REHEATING, POLISHING = (0.0, 1.0), (0.35, 1.0), (0.85, 1.3)
+REHEAT_SHARE, BEAM_SHARE = 0.2, 0.75
 
 
 class Schedule:
@@ -38,7 +42,7 @@ class Schedule:
         moves = self.step * QUICK_MOVES_PER_CALL * population.tuning.calls
         while not self.stop.is_set():
             left = self._moves_left(ends, (self.iterations or 0) // 5)
-            yield from self._cycle(self.step, min(moves, left), ends, reheat=False)
+            yield from self._cycle([self.start] * self.step, min(moves, left), ends, COOLING)
             if (
                 population.best.cost < NEVER
                 or left < 3 * moves
@@ -47,38 +51,56 @@ class Schedule:
                 return
             moves *= 2
 
-    def improve(self, seconds: float) -> Iterator[None]:
+    def improve(self, seconds: float, trials: Trials | None) -> Iterator[None]:
         """Ends early on an instance so small that more moves would find nothing."""
         population, ends = self.population, time.monotonic() + seconds
-        chain = population.tuning.chain_moves
-        for share, reheat in ((1 - REHEAT_SHARE, False), (1.0, True)):
-            moves = share * self._moves_left(ends, self.iterations or 0)
-            members = min(max(round(moves / chain / self.step), 1), -(-MOST_MEMBERS // self.step))
-            members *= self.step
-            most = moves if self.iterations else inf
-            if moves > 2 * MOST_MEMBERS * chain:
-                most = min(most, members * chain)
-            now = time.monotonic()
-            yield from self._cycle(members, most, now + share * (ends - now), reheat)
+        if trials:
+            annealed = population.best.cost
+            yield from self._sweep(trials, ends)
+            if population.best.cost < annealed:
+                starts = [found.routes for found in trials.found]
+                yield from self._spend(1.0, ends, starts, POLISHING)
+                return
+        yield from self._spend(1 - REHEAT_SHARE, ends, [self.start], COOLING)
+        best = population.best if population.best.cost < NEVER else population.nearest
+        yield from self._spend(1.0, ends, [best.routes], REHEATING)
+
+    def _sweep(self, trials: Trials, ends: float) -> Iterator[None]:
+        made, now = self.population.moves, time.monotonic()
+        ends = now + BEAM_SHARE * (ends - now)
+        budget = made + int(BEAM_SHARE * ((self.iterations or 0) - made))
+        yield from trials.run(self.pool, lambda: self._moves_left(ends, budget), self.stop)
+
+    def _spend(
+        self, share: float, ends: float, starts: list[Routes], span: tuple[float, float]
+    ) -> Iterator[None]:
+        """One cycle, with as many members as `share` of the budget left can cool."""
+        chain = self.population.tuning.chain_moves
+        moves = share * self._moves_left(ends, self.iterations or 0)
+        members = min(max(round(moves / chain / self.step), 1), -(-MOST_MEMBERS // self.step))
+        members *= self.step
+        most = moves if self.iterations else inf
+        if moves > 2 * MOST_MEMBERS * chain:
+            most = min(most, members * chain)
+        now = time.monotonic()
+        yield from self._cycle((starts * members)[:members], most, now + share * (ends - now), span)
 
     def _moves_left(self, ends: float, budget: int) -> float:
         if self.iterations:
             return max(budget - self.population.moves, 0)
         return max(ends - time.monotonic(), 0) * self.speed
 
-    def _cycle(self, members: int, most: float, ends: float, reheat: bool) -> Iterator[None]:
+    def _cycle(
+        self, starts: list[Routes], most: float, ends: float, span: tuple[float, float]
+    ) -> Iterator[None]:
         population = self.population
-        start = self.start
-        if reheat:
-            start = (population.best if population.best.cost < NEVER else population.nearest).routes
 
         def stage_moves(stages_left: int) -> int:
             in_time = inf if self.iterations else self._moves_left(ends, 0) / stages_left
             return int(min(most / STAGES, in_time))
 
-        progress = REHEAT_PROGRESS if reheat else 0.0
         then, made = time.monotonic(), population.moves
-        for _ in population.cycle(self.pool, [start] * members, stage_moves, self.stop, progress):
+        for _ in population.cycle(self.pool, starts, stage_moves, self.stop, span):
             yield
             if population.moves > made:
                 speed = (population.moves - made) / max(time.monotonic() - then, 1e-6)

@@ -34,6 +34,7 @@ class Tuning:
     spot_shares: tuple[float, float]
     strict_weight: float  # Members are compared under this.
     calls: int  # About how many a good plan has.
+    voyage: float  # About what a round trip costs, and never negligible beside a lost cargo.
 
     @property
     def chain_moves(self) -> int:
@@ -64,6 +65,7 @@ def tune(scene: Scene, nodes: np.ndarray) -> Tuning:
             spot_shares=(1.0, 1.0),
             strict_weight=6 * worth,
             calls=int(1.5 * visits) + 1,
+            voyage=voyage,
         )
     # A full spot price dwarfs the cost of sailing, and would freeze the routes while still random.
     return Tuning(
@@ -73,6 +75,7 @@ def tune(scene: Scene, nodes: np.ndarray) -> Tuning:
         spot_shares=(min(2.5 * voyage / (worth * cargo), 1.0), 1.0),
         strict_weight=6 * worth,
         calls=int(visits) + 1,
+        voyage=max(voyage, 0.03 * worth * cargo),
     )
 
 

@@ -6,7 +6,9 @@ from contextlib import suppress
 from functools import partial
 from math import inf
 from pathlib import Path
+from typing import NamedTuple
 
+from mirp_linopy.search.beam.trials import Trials, can_sweep
 from mirp_linopy.search.layout import NEVER
 from mirp_linopy.search.population import Population
 from mirp_linopy.search.routes import starting_routes, to_calls
@@ -23,8 +25,13 @@ OTHER_SOLVER_SHARE = 0.5
 CHECKING_RATIO = 40
 
 
-def prepare_search(attempt: Attempt) -> Population | str:
-    """The population to search with, or the reason why the search cannot take this instance."""
+class Searchers(NamedTuple):
+    population: Population
+    trials: Trials | None  # Where the beam applies.
+
+
+def prepare_search(attempt: Attempt) -> Searchers | str:
+    """What to search with, or the reason why the search cannot take this instance."""
     if rules := unsupported_rules(attempt.full):
         return f"The search has no rule for {' or '.join(rules)}."
     scene = make_scene(attempt.full)
@@ -33,14 +40,18 @@ def prepare_search(attempt: Attempt) -> Population | str:
     start = starting_routes(attempt.full, scene, attempt.calls if attempt.has_plan else None)
     if start is None:
         return "The search finds no way for a vessel to complete its first visit."
-    create = partial(Population, scene, make_nodes(attempt.full), start, attempt.settings.seed)
-    population = attempt.as_start_up(create)
+    nodes, seed = make_nodes(attempt.full), attempt.settings.seed
+    population = attempt.as_start_up(partial(Population, scene, nodes, start, seed))
+    trials = None
+    if can_sweep(scene):
+        trials = attempt.as_start_up(partial(Trials, population, nodes, seed))
     if attempt.has_plan:
         population.adopt(start)
-    return population
+    return Searchers(population, trials)
 
 
-def search(attempt: Attempt, population: Population, model_file: Path | None) -> None:
+def search(attempt: Attempt, searchers: Searchers, model_file: Path | None) -> None:
+    population, trials = searchers
     settings, prover = attempt.settings, Prover(attempt)
     is_auto = settings.method == "auto"
     hands_over = is_auto and settings.solver != "highs"
@@ -64,7 +75,7 @@ def search(attempt: Attempt, population: Population, model_file: Path | None) ->
             if settings.threads == 1:
                 wait([beside])
             seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
-            _follow(attempt, population, schedule.improve(seconds))
+            _follow(attempt, population, schedule.improve(seconds, trials))
             with suppress(Abandoned):
                 beside.result()
     attempt.facts["moves"] = population.moves

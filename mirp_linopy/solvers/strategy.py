@@ -86,13 +86,13 @@ def _searched(attempt: Attempt, model_file: Path | None) -> bool:
         return False
     from mirp_linopy.solvers.searching import prepare_search, search  # numba loads slowly.
 
-    population = prepare_search(attempt)
-    if not isinstance(population, str):
-        search(attempt, population, model_file)
+    searchers = prepare_search(attempt)
+    if not isinstance(searchers, str):
+        search(attempt, searchers, model_file)
     elif not (attempt.stop.is_set() or attempt.impossible):
         if attempt.settings.method == "search":
-            raise InputError(f"{attempt.instance.attrs['name']}: {population} Use the method auto.")
-        attempt.notes.append(f"{population} The solver ({attempt.settings.solver}) works alone.")
+            raise InputError(f"{attempt.instance.attrs['name']}: {searchers} Use the method auto.")
+        attempt.notes.append(f"{searchers} The solver ({attempt.settings.solver}) works alone.")
         if attempt.settings.solver != "highs":
             return False
         Prover(attempt).branch(attempt.seconds_left, attempt.settings.threads)

@@ -55,7 +55,7 @@ def test_the_search_and_the_checker_agree_on_every_plan(instance):
     scene = make_scene(full)
     population = Population(scene, make_nodes(full), starting_routes(full, scene, None), seed=1)
     with ThreadPoolExecutor(1) as pool:
-        list(Schedule(population, pool, 1, Event(), 100_000).improve(600))
+        list(Schedule(population, pool, 1, Event(), 100_000).improve(600, None))
     nearest = problem.check(full, to_calls(full, population.nearest.routes))
     assert {violation.rule for violation in nearest.violations} <= SOFT_RULES
     if population.best.cost < NEVER:
@@ -117,7 +117,7 @@ def test_a_part_cargo_at_the_start_is_moved_exactly_once():
     start = starting_routes(full, scene, None)
     population = Population(scene, make_nodes(full), start, seed=1)
     with ThreadPoolExecutor(1) as pool:
-        for _ in population.cycle(pool, [start], lambda stages: 2_000, Event()):
+        for _ in population.cycle(pool, [start], lambda stages: 2_000, Event(), (0, 1)):
             verdict = problem.check(full, to_calls(full, population.nearest.routes))
             assert {violation.rule for violation in verdict.violations} <= SOFT_RULES
 

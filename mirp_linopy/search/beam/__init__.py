@@ -1,0 +1,1 @@
+"""A beam search over cargoes, for full-cargo instances with one loading port."""
