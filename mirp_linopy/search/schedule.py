@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from functools import partial
 from math import inf
 from threading import Event
 
@@ -69,7 +70,9 @@ class Schedule:
         made, now = self.population.moves, time.monotonic()
         ends = now + BEAM_SHARE * (ends - now)
         budget = made + int(BEAM_SHARE * ((self.iterations or 0) - made))
-        yield from trials.run(self.pool, lambda: self._moves_left(ends, budget), self.stop)
+        yield from trials.run(
+            self.pool, self.step, partial(self._moves_left, ends, budget), self.stop
+        )
 
     def _spend(
         self, share: float, ends: float, starts: list[Routes], span: tuple[float, float]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from functools import partial
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -41,13 +40,15 @@ def prepare_search(attempt: Attempt) -> Searchers | str:
     if start is None:
         return "The search finds no way for a vessel to complete its first visit."
     nodes, seed = make_nodes(attempt.full), attempt.settings.seed
-    population = attempt.as_start_up(partial(Population, scene, nodes, start, seed))
-    trials = None
-    if can_sweep(scene):
-        trials = attempt.as_start_up(partial(Trials, population, nodes, seed))
+
+    def compile_searchers() -> Searchers:
+        population = Population(scene, nodes, start, seed)
+        return Searchers(population, Trials(population, nodes, seed) if can_sweep(scene) else None)
+
+    searchers = attempt.as_start_up(compile_searchers)
     if attempt.has_plan:
-        population.adopt(start)
-    return Searchers(population, trials)
+        searchers.population.adopt(start)
+    return searchers
 
 
 def search(attempt: Attempt, searchers: Searchers, model_file: Path | None) -> None:

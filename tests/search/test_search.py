@@ -75,7 +75,7 @@ def test_a_seed_and_a_budget_give_one_plan_on_any_threads(problem):
     ]
     assert all(plan.feasible for plan in plans)
     assert plans[0].calls.equals(plans[1].calls)
-    assert not plans[0].calls.equals(plans[2].calls)
+    assert plans[0].progress.objective[0] != plans[2].progress.objective[0]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

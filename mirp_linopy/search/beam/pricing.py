@@ -52,11 +52,11 @@ def _make_market(scene: Scene, nodes: np.ndarray, start: Routes) -> Market:
     ports, horizon = scene.port_count, scene.horizon
     cargoes = np.zeros(len(scene.links))
     cargoes[scene.vessels["kind"]] = scene.vessels["capacity"]
-    by_call = np.zeros((6, len(cargoes), ports, horizon))
+    arrivals = np.zeros((len(cargoes), ports, horizon))
     starts = start.calls[:, 0]
     enters = starts["period"] < horizon
     where = scene.vessels["kind"], starts["port"] - ports, starts["period"]
-    np.add.at(by_call[0], tuple(axis[enters] for axis in where), 1)
+    np.add.at(arrivals, tuple(axis[enters] for axis in where), 1)
     # The beam makes one call a period at a discharging port, which also rules out convoys there.
     loads = scene.ports["direction"][:ports, None] > 0
     berths = np.where(loads, nodes["berths"], nodes["berths"].clip(max=1)).astype(np.int64)
@@ -65,10 +65,15 @@ def _make_market(scene: Scene, nodes: np.ndarray, start: Routes) -> Market:
         nodes,
         berths,
         cargoes,
-        *by_call,
-        floors,
-        spacings,
-        points,
+        arrivals,
+        prices=np.zeros_like(arrivals),
+        demand=np.zeros_like(arrivals),
+        supply=np.zeros_like(arrivals),
+        vessel_values=np.zeros_like(arrivals),
+        leaving_values=np.zeros_like(arrivals),
+        floors=floors,
+        spacings=spacings,
+        points=points,
         tank_values=np.zeros((ports, horizon, points.max())),
         berth_values=np.zeros((horizon, berths.max() + 1, points.max())),
         shares=np.zeros((berths.max() + 2, max(points.max(), len(cargoes) + 1))),

@@ -65,12 +65,17 @@ def open_state(
     for vessel in order:
         place, kind = states.places[state, vessel], scene.vessels[vessel].kind
         port, period = starts[vessel].port - scene.port_count, starts[vessel].period
+        if period >= scene.horizon:  # It never enters: as if it had left, with no reward.
+            place.ready, place.origin = 2 * scene.horizon - 1, hub
+            continue
+        cost += scene.links[kind, starts[vessel].port, port].cost
         if port != hub:
             stop, cargo = stops[port], market.cargoes[kind]
             period = first_chance(scene, market, port, stop.period, stop.level, period, cargo)[0]
-            cost += NEVER if period == scene.horizon else discharge(
-                scene, market, port, stop, period, cargo
-            )
+            if period == scene.horizon:
+                cost = NEVER
+                break
+            cost += discharge(scene, market, port, stop, period, cargo)
             period += scene.links[kind, port, hub].periods
         place.ready, place.origin = period, port
     states.costs[state] = cost
@@ -78,7 +83,13 @@ def open_state(
 
 @inlined
 def take_step(
-    scene: Scene, market: Market, hub: Hub, parents: States, step: np.record, states: States, state: int
+    scene: Scene,
+    market: Market,
+    hub: Hub,
+    parents: States,
+    step: np.record,
+    states: States,
+    state: int,
 ) -> None:
     stops, places = states.stops[state], states.places[state]
     for port in range(scene.port_count):

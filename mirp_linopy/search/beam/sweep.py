@@ -1,5 +1,6 @@
 """One pass of the beam through the horizon, from a market's prices to a plan."""
 
+from collections.abc import Callable
 from threading import Event
 
 import numpy as np
@@ -33,12 +34,19 @@ class Sweep:
         self.cost, self.path = NEVER, np.zeros(0, STEP)
         self.history = [self._open(np.random.default_rng(seed))]
         self.sizes = [0]  # Of the beam, at each depth.
-        self._expand = compile_kernel(expand, *self._arguments(), 0, 0, 0.0, 0.0)
+        self._expand: Callable[..., tuple[int, int, float, int]] = compile_kernel(
+            expand, *self._arguments(), 0, 0, 0.0, 0.0
+        )
+
+    @property
+    def goes_on(self) -> bool:
+        """False from the start if the vessels that start full find no turn to discharge."""
+        return len(self.history[-1]) > 0
 
     def run(self, drift: float, stop: Event) -> Routes | None:
         """The best plan met before `stop`, if any. `drift` rewards each period of progress."""
-        while len(self.history[-1]) and not stop.is_set():
-            self.history.append(self._next_steps(drift))
+        while self.goes_on and not stop.is_set():
+            self.history.append(self._next_steps(drift, stop))
             self.sizes.append(len(self.history[-1]))
             self.parents, self.states = self.states, self.parents
             if len(self.history) % DEPTHS_BETWEEN_PRUNINGS == 0:
@@ -51,10 +59,11 @@ class Sweep:
 
     def _open(self, random: np.random.Generator) -> np.ndarray:
         scene, starts, states = self.scene, self.start.calls[:, 0].copy(), self.parents
+        fixed = scene, self.market, starts
+        open_one = compile_kernel(open_state, *fixed, np.arange(len(starts)), states, 0)
         for state, stray in enumerate(np.linspace(0, LARGEST_STRAY, OPENINGS)):
             order = np.argsort(starts["period"] + stray * random.random(len(starts)))
-            arguments = scene, self.market, starts, order, states, state
-            compile_kernel(open_state, *arguments)(*arguments)
+            open_one(*fixed, order, states, state)
         self.openings = states.places[:OPENINGS].copy()
         for state, places in enumerate(self.openings):
             states.places[state] = places[np.lexsort((places["ready"], scene.vessels["kind"]))]
@@ -63,7 +72,7 @@ class Sweep:
         steps["parent"], steps["vessel"] = possible, -1
         return steps
 
-    def _next_steps(self, drift: float) -> np.ndarray:
+    def _next_steps(self, drift: float, stop: Event) -> np.ndarray:
         done, count, cutoff = 0, 0, NEVER / 2
         while done < len(self.history[-1]):
             done, count, cost, state = self._expand(*self._arguments(), done, count, cutoff, drift)
@@ -77,6 +86,8 @@ class Sweep:
             self.steps[:count] = kept
             if count == self.width:
                 cutoff = kept["estimate"][-1]
+            if stop.is_set():
+                break
         return kept
 
     def _path_to(self, state: int) -> np.ndarray:
@@ -93,6 +104,9 @@ class Sweep:
             later, earlier = self.history[depth], self.history[depth - 1]
             alive, later["parent"] = np.unique(later["parent"], return_inverse=True)
             self.history[depth - 1] = earlier.take(alive)
+            was_pruned = depth < len(self.history) - DEPTHS_BETWEEN_PRUNINGS - 2
+            if was_pruned and len(alive) == len(earlier):
+                break
 
     def _routes(self) -> Routes:
         scene, hub, opening = self.scene, self.hub.port, self.openings[self.path["parent"][0]]

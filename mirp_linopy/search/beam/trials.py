@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from math import ceil
 from threading import Event
 
 import numpy as np
@@ -19,6 +20,7 @@ from mirp_linopy.search.routes import Routes
 # The softness falls through these parts of a voyage's cost. Each but the first leaves its prices.
 SOFTNESSES = (0.15, 0.03, 0.013, 0.006, 0.003)
 ADJUSTMENTS = 250  # From one softness to the next, if the budget allows.
+FEWEST_ADJUSTMENTS = 40  # A budget that is worth fewer is left to the annealing.
 PRICING_SHARE = 0.5
 # What a period of progress is worth, in softnesses. Some haste keeps slack for what is unforeseen.
 DRIFTS = (0.0, 3.0)
@@ -52,27 +54,33 @@ class Trials:
         self.trials: list[Trial] = []
         self.found: list[Found] = []  # The best first.
         self._moves_per_width = 1.0
-        Sweep(population.scene, self.pricing.market, self.start, 1.0, 1, seed)  # Compiles.
+        self._moves_per_adjustment = self.pricing.options // OPTIONS_PER_MOVE + 100
+        # Making a sweep also compiles its kernels.
+        self._opens = Sweep(population.scene, self.pricing.market, self.start, 1.0, 1, seed).goes_on
 
-    def run(self, pool: Executor, moves_left: Callable[[], float], stop: Event) -> Iterator[None]:
+    def run(
+        self, pool: Executor, threads: int, moves_left: Callable[[], float], stop: Event
+    ) -> Iterator[None]:
         """Yields after each piece of work, with the population's best plan and moves up to date."""
+        if not self._opens or moves_left() < FEWEST_ADJUSTMENTS * self._moves_per_adjustment:
+            return
         yield from self._price(pool, moves_left, stop)
         pace = self._moves_per_width  # Reckoned at first, and then taken from the budget's fall.
         for count, share in ROUNDS:
             best = sorted(self.trials, key=lambda trial: trial.cost)[:count]
             trials = [trial for trial in best if not trial.exhausted]
-            budget = moves_left()
-            width = min(int(share * budget / pace / max(len(trials), 1)), LARGEST_WIDTH)
-            if trials and width > FIRST_WIDTH:
+            # A sweep has one thread, and the budget of an idle thread is lost.
+            budget, turns = moves_left(), threads * max(ceil(len(trials) / threads), 1)
+            width = min(int(share * budget / pace / turns), LARGEST_WIDTH)
+            if trials and width > FIRST_WIDTH and not stop.is_set():
                 self._sweep(pool, trials, width, stop)
-                pace = max((budget - moves_left()) / width / len(trials), 1)
+                pace = max((budget - moves_left()) / width / turns, 1)
                 yield
 
     def _price(
         self, pool: Executor, moves_left: Callable[[], float], stop: Event
     ) -> Iterator[None]:
         population, pricing = self.population, self.pricing
-        moves = pricing.options // OPTIONS_PER_MOVE + 100
         legs = list(pairwise(population.tuning.voyage * np.array(SOFTNESSES)))
         for done, (first, last) in enumerate(legs):
             share = PRICING_SHARE / (len(legs) - PRICING_SHARE * done)
@@ -82,7 +90,7 @@ class Trials:
                     return
                 progress = max(adjustment / ADJUSTMENTS, (1 - moves_left() / budget) / share)
                 pricing.adjust(first * (last / first) ** min(progress, 1))
-                population.moves += moves
+                population.moves += self._moves_per_adjustment
                 if progress >= 1:
                     break
             market = pricing.values(last)
