@@ -174,6 +174,7 @@ def check(
     checked = checked_plan(with_distances(loaded), source, formulation)
     if output is not None:
         _spare(instance, output)
+        _spare(plan, output)
         convert(checked, output)
     assert checked.verdict
     return checked.verdict
@@ -199,8 +200,10 @@ def convert(
     if not isinstance(source, xr.Dataset | Plan) and is_plan_file(Path(source)):
         source = load_plan(source)
     if isinstance(source, Plan):
+        _refuse_options(target, "a plan", horizon=horizon, problem=problem, format=format)
         write_plan(source, Path(target), formulation)
     else:
+        _refuse_options(target, "an instance", formulation=formulation)
         write_instance(load(source, horizon=horizon, problem=problem), Path(target), format)
 
 
@@ -235,3 +238,8 @@ def _calls(instance: xr.Dataset, plan: Plan | File, formulation: str | None) -> 
 def _spare(source: object, target: File) -> None:
     if isinstance(source, str | PathLike) and Path(source).resolve() == Path(target).resolve():
         raise InputError(f"{target}: is also the input, which would be lost. Name another file.")
+
+
+def _refuse_options(target: File, content: str, **options: object) -> None:
+    if given := [name for name, value in options.items() if value is not None]:
+        raise InputError(f"{target}: {given[0]} does not apply to {content}. Leave it out.")

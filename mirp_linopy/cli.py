@@ -23,6 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MirpError as error:
         print(error, file=sys.stderr)
         return BAD_INPUT
+    except OSError as error:
+        place = error.filename or "mirp"
+        print(f"{place}: {error.strerror}. Check the path and its permissions.", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
 

@@ -22,7 +22,6 @@ CALL_COLUMNS: dict[str, type] = {
     "departure": float,
 }
 TIMELINE_COLUMNS = ("vessel", "activity", "start", "end", "port", "to_port", "quantity")
-ACTIVITIES = ("laden", "ballast", "waiting", "preparing", "loading", "discharging")
 PROGRESS_COLUMNS = ("seconds", "objective", "bound")
 
 
@@ -52,7 +51,8 @@ class Verdict:
 
     `stock` (port, product, moment) and `cargo` (vessel, product, moment) are linear between their
     moments. In discrete time, moment t is the start of period t, and the last is the horizon.
-    `timeline` has one row per stretch of a vessel's time, with `TIMELINE_COLUMNS`.
+    `timeline` has one row per stretch of a vessel's time, with `TIMELINE_COLUMNS`. Its activity is
+    laden, ballast, waiting, preparing, loading or discharging.
     """
 
     violations: tuple[Violation, ...]
@@ -104,6 +104,11 @@ class Plan:
 
 def relative_gap(objective: float, bound: float) -> float:
     return (objective - bound) / max(abs(objective), 1e-9)
+
+
+def is_within(objective: float, bound: float, gap: float) -> bool:
+    # The absolute part is HiGHS's, and decides objectives near 0.
+    return objective - bound <= max(gap * abs(objective), 2e-6)
 
 
 def table(columns: tuple[str, ...], rows: Any) -> pd.DataFrame:

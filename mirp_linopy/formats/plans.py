@@ -19,7 +19,8 @@ from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.solutions import files as solutions
 from mirp_linopy.problems import problem_of
 
-CALL_TABLES = (".csv", ".xlsx")
+WRITTEN_TABLES = (".csv", ".xlsx")
+CALL_TABLES = (*WRITTEN_TABLES, ".xlsm")
 
 Source: TypeAlias = Plan | pd.DataFrame | Path
 
@@ -69,7 +70,7 @@ def write_plan(plan: Plan, path: Path, formulation: str | None = None) -> None:
     suffix = path.suffix.lower()
     if suffix == ".nc":
         netcdf.write_plan(plan, path)
-    elif suffix in CALL_TABLES:
+    elif suffix in WRITTEN_TABLES:
         call_tables.write_calls(plan, path)
     elif suffix == ".sol":
         solutions.write_solution(plan, path, formulation)

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, table
+from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, is_within, table
 from mirp_linopy.core.settings import OPTIMALITY_GAP, Settings
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems import problem_of
@@ -170,8 +170,7 @@ class Attempt:
         )
 
     def _within(self, gap: float) -> bool:
-        # The absolute part is HiGHS's, and decides objectives near 0.
-        return self.objective - self.bound <= max(gap * abs(self.objective), 2e-6)
+        return is_within(self.objective, self.bound, gap)
 
     def _improved(self) -> None:
         self._progress.append((self.seconds, self.objective, self.bound))

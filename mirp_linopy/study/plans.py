@@ -10,7 +10,7 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import fingerprint, with_distances
-from mirp_linopy.core.plan import Plan
+from mirp_linopy.core.plan import Plan, is_within
 from mirp_linopy.core.settings import OPTIMALITY_GAP
 from mirp_linopy.formats.netcdf import read_plan
 from mirp_linopy.problems import problem_of
@@ -28,7 +28,7 @@ def best_plan(plans: Sequence[Plan]) -> Plan:
     bound = max((plan.bound for plan in plans if plan.bound <= objective + slack), default=nan)
     if isnan(bound):
         return best
-    proven = best.feasible and objective - bound <= OPTIMALITY_GAP * abs(objective)
+    proven = best.feasible and is_within(objective, bound, OPTIMALITY_GAP)
     return replace(best, bound=min(bound, objective), status="optimal" if proven else best.status)
 
 

@@ -179,3 +179,29 @@ def test_every_format_holds_the_plan(suffix, tmp_path):
 def test_another_suffix_is_refused(tmp_path):
     with pytest.raises(mirp.InputError, match="is no format for a plan"):
         mirp.convert(best_plan(), tmp_path / "plan.txt")
+
+
+def test_a_plan_never_replaces_the_workbook_of_an_instance_or_its_own_source(tmp_path):
+    plan, fleet, calls = best_plan(), tmp_path / "fleet.xlsx", tmp_path / "calls.xlsx"
+    mirp.convert(plan.instance, fleet)
+    for _ in range(2):  # An earlier export may be replaced.
+        mirp.convert(plan, calls)
+    before = fleet.read_bytes(), calls.read_bytes()
+    with pytest.raises(mirp.InputError, match="holds an instance"):
+        mirp.convert(plan, fleet)
+    with pytest.raises(mirp.InputError, match="is also the input"):
+        mirp.check(fleet, calls, calls)
+    assert (fleet.read_bytes(), calls.read_bytes()) == before
+    assert mirp.check(fleet, calls.rename(tmp_path / "calls.xlsm")).feasible
+
+
+def test_convert_refuses_an_option_that_it_would_ignore(tmp_path):
+    with pytest.raises(mirp.InputError, match="horizon does not apply to a plan"):
+        mirp.convert(best_plan(), tmp_path / "calls.csv", horizon=5)
+    with pytest.raises(mirp.InputError, match="formulation does not apply to an instance"):
+        mirp.convert(best_plan().instance, tmp_path / "fleet.nc", formulation="arc-flow")
+
+
+def test_a_path_that_the_system_refuses_gets_a_message(tmp_path, capsys):
+    assert main(["convert", str(tmp_path / ("x" * 300)), str(tmp_path / "fleet.nc")]) == 2
+    assert "File name too long" in capsys.readouterr().err

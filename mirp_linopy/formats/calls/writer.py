@@ -11,8 +11,9 @@ from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
 from mirp_linopy.formats.tables.cells import Cell, as_cell
 from mirp_linopy.formats.tables.csv_file import write_csv
+from mirp_linopy.formats.tables.layout import SETTINGS
 from mirp_linopy.formats.tables.table import Sheet
-from mirp_linopy.formats.tables.workbook import write_workbook
+from mirp_linopy.formats.tables.workbook import read_workbook, write_workbook
 
 EITHER = "To move a call, change this or the column beside it, and clear the other."
 MEANINGS = {
@@ -34,11 +35,19 @@ def write_calls(plan: Plan, path: Path) -> None:
     if path.suffix.lower() == ".csv":
         with atomic_file(path) as staged:
             write_csv(calls, staged)
-    elif path.suffix.lower() == ".xlsx":
+    else:
+        _spare_instance(path)
         results = _results(plan, plan.verdict) if plan.verdict else []
         write_workbook([calls, _summary(plan), *results], path)
-    else:
-        raise InputError(f"{path}: port calls are written as .csv or .xlsx. Use one of them.")
+
+
+def _spare_instance(path: Path) -> None:
+    try:
+        holds_instance = path.is_file() and read_workbook(path, lambda name: name == SETTINGS)
+    except InputError:  # It is no workbook, and is replaced like any other file.
+        return
+    if holds_instance:
+        raise InputError(f"{path}: holds an instance, which would be lost. Name another file.")
 
 
 def _with_dates(plan: Plan, frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
