@@ -63,7 +63,7 @@ def best_runs(summary: pd.DataFrame) -> pd.DataFrame:
 def runs_table(summary: pd.DataFrame, links: dict[int, str]) -> tuple[Table, dict[str, str]]:
     """All runs, and apart from them the settings that they share."""
     shown = without_blank_columns(summary)
-    settings = shown.columns.intersection([*CASE[1:], *CHOICES, "seed"])
+    settings = shown.columns.intersection(["scenario", "problem", "horizon", *CHOICES, "seed"])
     shared = {
         name: str(shown[name].iloc[0])
         for name in settings

@@ -26,7 +26,6 @@ class Record:
     seconds: float
     source: str
     bound: float
-    bound_source: str
     data_hash: str
 
 
@@ -40,7 +39,6 @@ def records() -> dict[tuple[str, str, int], Record]:
             float(row["seconds"] or "nan"),
             row["source"],
             float(row["bound"]),
-            row["bound_source"],
             row["data_hash"],
         )
         for row in csv.DictReader(text.splitlines())

@@ -92,7 +92,7 @@ class Clock:
 
     def positions(self, moments: Any) -> np.ndarray:
         """Places on the axis; plotly counts dates in milliseconds from 1970."""
-        origin = 0 if self._start is None else self._start[0].timestamp() * 1000
+        origin = 0 if self._start is None else self._start[0].tz_localize(None).timestamp() * 1000
         return origin + self.lengths(moments)
 
     def lengths(self, periods: Any) -> np.ndarray:

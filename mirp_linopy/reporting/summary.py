@@ -13,7 +13,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan, relative_gap
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.atomic import atomic_file
-from mirp_linopy.formats.tables.csv_file import FORMULA
+from mirp_linopy.formats.tables.csv_file import FORMULA, for_spreadsheets
 from mirp_linopy.reporting.outline import Outline, outline
 from mirp_linopy.reporting.records import Record, find_record
 
@@ -21,7 +21,7 @@ Labels = Sequence[Mapping[str, str]]
 
 BASE = "base"
 # Runs that agree in these solve the same thing, so their objectives can be compared.
-CASE = ["instance", "scenario", "problem", "horizon"]
+CASE = ["instance", "scenario", "problem", "horizon", "instance_hash"]
 COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("instance", "scenario", "problem"), str),
     "horizon": int,
@@ -74,8 +74,9 @@ def write_summary(frame: pd.DataFrame, path: Path) -> None:
             name: frame[name].str.replace(f"^(?={FORMULA.pattern})", "'", regex=True)
             for name in text
         }
+        content = frame.assign(**inert).to_csv(index=False, lineterminator="\n")
         with atomic_file(path) as staged:
-            frame.assign(**inert).to_csv(staged, index=False, lineterminator="\n")
+            staged.write_bytes(for_spreadsheets(content))
     elif path.suffix.lower() == ".nc":
         plain = frame.astype({name: float for name in frame if frame[name].dtype == "Int64"})
         columns = {name: ("run", plain[name].to_numpy()) for name in plain}

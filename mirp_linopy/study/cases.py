@@ -65,7 +65,7 @@ class Case:
 class Study:
     def __init__(self, config: Config, source: str) -> None:
         self.config, self.source = config, source
-        self.results = Path(config.results)
+        self.results = Path(config.results).expanduser()
         groups = sorted({entry.group for entry in config.instances if entry.group})
         self.library = Library(config.mirplib_dir, config.mirplib_url, groups, self.results)
 
@@ -131,7 +131,7 @@ class Study:
 def folder_name(name: str) -> str:
     """`name` as one harmless part of a path: letters, digits, `_`, `.` and `-`."""
     letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    plain = re.sub(r"[^\w.-]+", "-", "".join(letters)).strip(".-")
+    plain = re.sub(r"[^\w.-]+", "-", "".join(letters).replace("+", "plus")).strip(".-")
     if 0 < len(plain) <= LONGEST_FOLDER_NAME:
         return plain
     return f"{plain[: LONGEST_FOLDER_NAME - 9]}_{_digest(name)}"

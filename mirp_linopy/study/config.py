@@ -1,5 +1,6 @@
 """The config of a study. config/README.md describes it for users."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Annotated, Any, Self
@@ -19,6 +20,7 @@ MIRPLIB_URL = (
 )
 SOURCES = ("path", "generate", "mirplib")
 VERBS = {"scale": "by", "set": "to", "remove_vessel": None}
+EXPONENTIAL = re.compile(r"-?\d+\.?\d*[eE][-+]?\d+")  # YAML takes 1e6 for text.
 
 
 def _listed(value: Any) -> Any:
@@ -133,7 +135,8 @@ class Change(Section):
             if dim not in field.dims:
                 key = "from and until" if dim == "time" else dim
                 raise ValueError(f"{field.name} does not vary by {dim}. Leave out {key}.")
-        if verb == "set" and not isinstance(self.to, str | int if field.is_text else int | float):
+        fits = isinstance(self.to, str | int if field.is_text else int | float)
+        if verb == "set" and not (fits or EXPONENTIAL.fullmatch(str(self.to))):
             wanted = {"flag": "true or false"}.get(field.kind, "a number")
             raise ValueError(
                 f'{field.name} cannot be "{self.to}". Use {"text" if field.is_text else wanted}.'

@@ -66,7 +66,11 @@ class Library:
             for folder, _, files in os.walk(self.folder(group), followlinks=True)
             if "metadata.txt" in map(str.lower, files)
         )
-        found = {folder.resolve().name: folder for folder in folders if _group(folder) == group}
+        found: dict[str, Path] = {}
+        for folder in (folder for folder in folders if _group(folder) == group):
+            first = found.setdefault(folder.resolve().name, folder)
+            if not first.samefile(folder):
+                logger.warning("%s is left out, as %s has the same name.", folder, first)
         if not found:
             logger.warning("%s has no instance of Group %d, which is left out.", self, group)
         return found

@@ -16,6 +16,8 @@ from mirp_linopy.study.config import Change
 
 # Where these are left out they follow from other fields, and it is that value which is scaled.
 DERIVED = ("distance", "travel_time", "travel_cost")
+# Each of these matters only for the legs on which the other is left out.
+OVERRIDDEN_BY = {"speed": "travel_time", "cost_per_km": "travel_cost"}
 
 
 def apply_scenario(
@@ -52,6 +54,10 @@ def _apply(instance: xr.Dataset, change: Change) -> xr.Dataset:
     chosen = _chosen_periods(instance, change) if change.timed else xr.DataArray(True)
     for dim, labels in change.labels.items():
         chosen = chosen & _chosen_labels(instance, dim, labels)
+    if other := OVERRIDDEN_BY.get(name):
+        derived = field_values(instance, other).isnull() & (instance.port != instance.to_port)
+        if not (chosen & derived).any():
+            raise InputError(f"{name} has no effect, as {other} is given. Change {other}.")
     field = FIELDS[name]
     if change.by is None:
         new = xr.DataArray(np.array(str(change.to), object) if field.is_text else float(change.to))
@@ -105,7 +111,10 @@ def _period(instance: xr.Dataset, moment: int | str, last: bool) -> int:
         raise InputError(
             f"{moment} is a date, but there is no start_date. Add one, or use periods."
         )
-    elapsed = pd.Timestamp(moment).tz_localize(None) - pd.Timestamp(start).tz_localize(None)
+    stamps = [pd.Timestamp(moment), pd.Timestamp(start)]
+    if not all(stamp.tz for stamp in stamps):
+        stamps = [stamp.tz_localize(None) for stamp in stamps]
+    elapsed = stamps[0] - stamps[1]
     if last and len(moment) == len(date.min.isoformat()):
         elapsed += pd.Timedelta(days=1, seconds=-1)
     return elapsed // pd.Timedelta(hours=float(field_values(instance, "period_hours")))

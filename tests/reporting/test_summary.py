@@ -1,3 +1,4 @@
+import codecs
 import csv
 from dataclasses import replace
 from math import isnan
@@ -13,6 +14,7 @@ from reporting.samples import CALLS, checked, shuttle, shuttle_plan, without_pla
 import mirp_linopy as mirp
 from mirp_linopy.core.plan import TIMELINE_COLUMNS, table
 from mirp_linopy.formats import netcdf
+from mirp_linopy.reporting.comparisons import best_runs
 from mirp_linopy.reporting.records import data_hash, records
 from mirp_linopy.reporting.summary import COLUMNS, summarise, write_summary
 
@@ -72,9 +74,19 @@ def test_a_voyage_is_a_run_of_discharges(plan, stretches):
 def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers(plan, tmp_path):
     labels = [{"instance": "=1+1", "scenario": "Åland, dry"}]
     write_summary(summarise([replace(plan, bound=-5.0)], labels), tmp_path / "summary.csv")
-    (row,) = csv.DictReader((tmp_path / "summary.csv").read_text("utf-8").splitlines())
+    (row,) = csv.DictReader((tmp_path / "summary.csv").read_text("utf-8-sig").splitlines())
     assert (row["instance"], row["scenario"], row["bound"]) == ("'=1+1", "Åland, dry", "-5.0")
     assert list(row) == list(COLUMNS)
+
+
+def test_csv_is_marked_as_utf8_where_a_name_needs_it(plan, tmp_path):
+    write_summary(summarise([plan], [{"instance": "Tromsø"}]), tmp_path / "summary.csv")
+    assert (tmp_path / "summary.csv").read_bytes().startswith(codecs.BOM_UTF8)
+
+
+def test_plans_for_edited_data_under_one_name_are_not_rivals(plan):
+    edited = replace(plan, run=plan.run | {"instance_hash": "def"})
+    assert list(best_runs(summarise([plan, plan, edited])).index) == [0, 2]
 
 
 def test_netcdf_holds_the_same_table(plan, tmp_path):
@@ -126,7 +138,7 @@ def test_records_are_the_published_ones(mirplib):
     for row in published.itertuples():
         record = records()[row.instance, ("split-cargo", "full-cargo")[row.group - 1], row.horizon]
         assert (record.objective, record.bound) == (row.objective, row.bound)
-        assert (record.source, record.bound_source) == (row.objective_source, row.bound_source)
+        assert record.source == row.objective_source
         assert bool(record.data_hash) == (mirplib / f"group{row.group}" / row.instance).is_dir()
 
 

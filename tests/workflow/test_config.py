@@ -122,6 +122,10 @@ def test_any_name_gives_one_harmless_folder(name):
     assert re.fullmatch(r"\w[\w.-]*", folder) and len(folder.encode()) <= 255
 
 
+def test_a_rise_and_a_fall_get_different_folders():
+    assert folder_name("+10%") != folder_name("-10%")
+
+
 @pytest.mark.parametrize("path", sorted(shipped("config").glob("*.yaml")), ids=lambda p: p.name)
 def test_shipped_configs_are_valid(path, monkeypatch):
     monkeypatch.chdir(shipped("."))

@@ -101,3 +101,19 @@ def test_a_change_that_cannot_be_made_names_its_scenario(change, message):
     with pytest.raises(InputError, match='shuttle, scenario "what if"') as error:
         changed(change)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize("field", ["speed", "cost_per_km"])
+def test_a_change_that_given_legs_would_override_is_refused(field):
+    with pytest.raises(InputError, match=f"{field} has no effect, as travel_"):
+        changed({"scale": field, "by": 0.5}, speed=12, cost_per_km=1, distance=500)
+
+
+def test_a_number_that_yaml_takes_for_text_can_be_set():
+    assert (changed({"set": "max_stock", "to": "1e6"}).max_stock == 1e6).all()
+
+
+def test_a_date_in_another_time_zone_is_converted():
+    closing = {"set": "berths", "to": 0, "from": "2027-01-05T23:00+00:00"}
+    full = changed(closing, start_date="2027-01-01T00:00:00+02:00")
+    assert full.berths.sel(port="Town").values.tolist() == [1, 1, 1, 1, 1, 0, 0]

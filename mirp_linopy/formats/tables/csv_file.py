@@ -53,10 +53,14 @@ def read_csv(path: Path, known: Collection[str]) -> Table:
 
 def write_csv(sheet: Sheet, path: Path) -> None:
     rows = [list(map(_guarded, row)) for row in (sheet.header, *sheet.rows)]
-    # Excel takes a file for UTF-8 only by its mark, which other tools may trip over.
-    plain = all(cell.isascii() for row in rows for cell in row)
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as stream:
-        csv.writer(stream, lineterminator="\n").writerows(rows)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    path.write_bytes(for_spreadsheets(text.getvalue()))
+
+
+def for_spreadsheets(text: str) -> bytes:
+    """Excel takes a file for UTF-8 only by its mark, which other tools may trip over."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:

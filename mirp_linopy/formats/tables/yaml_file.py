@@ -41,7 +41,9 @@ def read_yaml(path: Path) -> list[Table]:
             "Check the quotes and brackets, and indent with spaces."
         ) from None
     if not isinstance(root, yaml.MappingNode):
-        raise InputError(f'{path}: holds no tables. Begin with "settings:", as `mirp init` shows.')
+        raise InputError(
+            f'{path}: holds no tables. Begin with "settings:", as `mirp convert` does in a .yaml.'
+        )
     named = ((str(key.value), node) for key, node in root.value)
     return [_table(name, node, path) for name, node in named if not is_remark(fold(name))]
 
