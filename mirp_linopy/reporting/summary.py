@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.names import BASE
 from mirp_linopy.core.plan import Plan, relative_gap
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.atomic import atomic_file
@@ -19,7 +20,6 @@ from mirp_linopy.reporting.records import Record, find_record
 
 Labels = Sequence[Mapping[str, str]]
 
-BASE = "base"
 # Runs that agree in these solve the same thing, so their objectives can be compared.
 CASE = ["instance", "scenario", "problem", "horizon", "instance_hash"]
 COLUMNS: dict[str, Any] = {

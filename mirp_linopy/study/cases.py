@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.names import BASE
 from mirp_linopy.core.settings import Settings
-from mirp_linopy.study.config import BASE, Config, Entry
+from mirp_linopy.study.config import Config, Entry
 from mirp_linopy.study.library import Library
 
 LONGEST_FOLDER_NAME = 60  # In characters, of up to 4 bytes each.

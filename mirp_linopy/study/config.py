@@ -10,10 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, model_
 
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import DIMENSIONS, FIELDS
+from mirp_linopy.core.names import BASE, PAPERS
 from mirp_linopy.core.settings import DEFAULT_SECONDS, METHODS, Settings
 
-BASE = "base"
-PAPERS = ("maulana", "siswanto", "jiang-grossmann")
 MODEL_FORMATS = ("mps", "lp", "mps.gz", "lp.gz")
 MIRPLIB_URL = (
     "https://mirplib.scl.gatech.edu/sites/default/files/Group{group}_data_format_only_files.zip"

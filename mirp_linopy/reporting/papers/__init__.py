@@ -6,9 +6,8 @@ from importlib import import_module
 import pandas as pd
 
 from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.names import PAPERS
 from mirp_linopy.core.plan import Plan
-
-PAPERS = ("maulana", "siswanto", "jiang-grossmann")
 
 # From plans and their labels: a title, the table, and remarks on what cannot be compared.
 Comparison = Callable[
