@@ -1,4 +1,4 @@
-# MIRPLib's instances against their records, in about two and a half hours. Run it on a quiet
+# MIRPLib's instances against their records, in about five hours. Run it on a quiet
 # machine with two cores, so that each solve has both:
 #   MIRPLIB_DIR=... snakemake summary --cores 2 --configfile config/benchmark.yaml
 results: results/benchmark
@@ -8,9 +8,9 @@ seeds: [0, 1]
 instances:
   - {mirplib: "*", group: 1, horizons: 45, time_limit: 60}
   - {mirplib: "*", group: 1, horizons: 60, time_limit: 120}
-  - {mirplib: "*", group: 2, horizons: 120, time_limit: 20}
-  - {mirplib: "*", group: 2, horizons: 180, time_limit: 30}
-  - {mirplib: "*", group: 2, horizons: 360, time_limit: 60}
+  - {mirplib: "*", group: 2, horizons: 120, time_limit: 60}
+  - {mirplib: "*", group: 2, horizons: 180, time_limit: 90}
+  - {mirplib: "*", group: 2, horizons: 360, time_limit: 180}
 
   # No plan is published for these.
   - {mirplib: "*", group: 1, horizons: 120, time_limit: 20, seeds: 0}
@@ -29,7 +29,7 @@ instances:
     mirplib: [LR1_DR02_VC03_V7a, LR1_DR04_VC05_V17b, LR1_DR08_VC10_V40a]
     group: 2
     horizons: 120
-    time_limit: 20
+    time_limit: 60
     methods: mip
     seeds: 0
   - {<<: *alone_2, solver: scip}
