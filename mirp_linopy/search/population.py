@@ -44,8 +44,9 @@ class Population:
     def __init__(self, scene: Scene, nodes: np.ndarray, start: Routes, seed: int) -> None:
         self.scene, self.tuning = scene, tune(scene, nodes)
         self.best, self.nearest = Found(start), Member(start)
+        self.members: list[Member] = []  # As the last cycle left them.
         self.moves = 0
-        self._random = np.random.default_rng(seed)
+        self.random = np.random.default_rng(seed)
         self._new_board = partial(make_board, scene, nodes, *start)
         self._thread = local()
         example = scene, self._new_board(), self.tuning.menu, 0, 0.0, 0.0, 0.0, *start
@@ -53,7 +54,7 @@ class Population:
 
     def adopt(self, routes: Routes) -> None:
         """Take `routes` as the best plan, if they are feasible and better."""
-        found = self._run(1.0, 1, Event(), Member(routes), 0)[1]
+        found = self.run(1.0, 1, Event(), Member(routes), 0)[1]
         self.best = min(self.best, found, key=lambda found: found.cost)
 
     def cycle(
@@ -73,21 +74,33 @@ class Population:
             if stop.is_set():
                 return
             moves = stage_moves(STAGES - stage) // len(members)
-            seeds = self._random.integers(2**63, size=len(members))
-            results = list(pool.map(partial(self._run, progress, moves, stop), members, seeds))
-            members = sorted((member for member, _, _ in results), key=lambda member: member.score)
-            self.best = min([self.best, *(found for _, found, _ in results)], key=lambda f: f.cost)
-            self.nearest = min([*members, self.nearest], key=lambda member: member.excess)
-            self.moves += sum(made for _, _, made in results)
+            seeds = self.random.integers(2**63, size=len(members))
+            results = list(pool.map(partial(self.run, progress, moves, stop), members, seeds))
+            self.members = members = self.count_in(results)
             owed += TURNOVER * len(members)
             for place in range(1, int(owed) + 1):
-                members[-place] = members[self._random.integers(max(len(members) // 3, 1))]
+                members[-place] = members[self.random.integers(max(len(members) // 3, 1))]
             owed %= 1
             yield
 
-    def _run(
-        self, progress: float, moves: int, stop: Event, member: Member, seed: int
+    def count_in(self, results: list[tuple[Member, Found, int]]) -> list[Member]:
+        """Record what `run` returned. Returns the members, best first."""
+        members = sorted((member for member, _, _ in results), key=lambda member: member.score)
+        self.best = min([self.best, *(found for _, found, _ in results)], key=lambda f: f.cost)
+        self.nearest = min([*members, self.nearest], key=lambda member: member.excess)
+        self.moves += sum(made for _, _, made in results)
+        return members
+
+    def run(
+        self,
+        progress: float,
+        moves: int,
+        stop: Event,
+        member: Member,
+        seed: int,
+        scene: Scene | None = None,
     ) -> tuple[Member, Found, int]:
+        """One member at one temperature, on any thread; under other costs if given a `scene`."""
         if not hasattr(self._thread, "board"):
             self._thread.board = self._new_board()
         board, tuning = self._thread.board, self.tuning
@@ -102,7 +115,7 @@ class Population:
         while made < moves and not stop.is_set():
             chunk = min(moves - made, MOVES_BETWEEN_STOPS)
             cost, *least = self._anneal(
-                self.scene, board, tuning.menu, chunk, *settings, cost, *best
+                scene or self.scene, board, tuning.menu, chunk, *settings, cost, *best
             )
             made, score, excess = made + chunk, min(score, least[0]), min(excess, least[1])
         boost = max(member.boost / PRESSING_FACTOR**0.5, 1.0)

@@ -1,7 +1,7 @@
-"""How a budget of time or moves is spent: a first plan quickly, a long search, and a reheat."""
+"""How a budget of time or moves is spent: a first plan quickly, a long search, a reheat."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 from math import inf
@@ -9,6 +9,7 @@ from threading import Event
 
 from mirp_linopy.search.beam.trials import Trials
 from mirp_linopy.search.layout import NEVER
+from mirp_linopy.search.niches import Niches
 from mirp_linopy.search.population import STAGES, Population
 from mirp_linopy.search.routes import Routes
 
@@ -18,6 +19,9 @@ MOST_MEMBERS = 48
 # a cycle, and from the beam's plans, which are too good to be melted.
 COOLING, REHEATING, POLISHING = (0.0, 1.0), (0.35, 1.0), (0.85, 1.3)
 REHEAT_SHARE, BEAM_SHARE = 0.2, 0.75
+# Niches take this share of the budget, if that pays for enough trials to be worth it.
+NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
+REHEATED_NICHES = 3
 
 
 class Schedule:
@@ -57,22 +61,38 @@ class Schedule:
         population, ends = self.population, time.monotonic() + seconds
         if trials:
             annealed = population.best.cost
-            yield from self._sweep(trials, ends)
+            yield from trials.run(self.pool, self.step, self._part(BEAM_SHARE, ends), self.stop)
             if population.best.cost < annealed:
                 starts = [found.routes for found in trials.found]
                 yield from self._spend(1.0, ends, starts, POLISHING)
                 return
-        yield from self._spend(1 - REHEAT_SHARE, ends, [self.start], COOLING)
+        niches = Niches(population)
+        affordable = NICHE_SHARE * self._moves_left(ends, self.iterations or 0) / niches.trial_moves
+        niche_share = NICHE_SHARE * (population.scene.splits and affordable >= FEWEST_TRIALS)
+        yield from self._spend(1 - REHEAT_SHARE - niche_share, ends, [self.start], COOLING)
+        if niche_share:
+            yield from self._explore(niches, niche_share / (niche_share + REHEAT_SHARE), ends)
         best = population.best if population.best.cost < NEVER else population.nearest
-        yield from self._spend(1.0, ends, [best.routes], REHEATING)
+        rivals = [member.routes for member in niches.ranked()[:REHEATED_NICHES]]
+        yield from self._spend(1.0, ends, [best.routes, *rivals], REHEATING)
 
-    def _sweep(self, trials: Trials, ends: float) -> Iterator[None]:
-        made, now = self.population.moves, time.monotonic()
-        ends = now + BEAM_SHARE * (ends - now)
-        budget = made + int(BEAM_SHARE * ((self.iterations or 0) - made))
-        yield from trials.run(
-            self.pool, self.step, partial(self._moves_left, ends, budget), self.stop
+    def _explore(self, niches: Niches, share: float, ends: float) -> Iterator[None]:
+        for member in self.population.members:
+            niches.keep(member)
+        moves_left = self._part(share, ends)
+        last = self.population.moves + MOST_TRIALS * niches.trial_moves
+        yield from niches.explore(
+            self.pool,
+            4 * self.step,
+            lambda: min(moves_left(), last - self.population.moves),
+            self.stop,
         )
+
+    def _part(self, share: float, ends: float) -> Callable[[], float]:
+        """Tells how many moves are left of this share of the budget."""
+        made, now = self.population.moves, time.monotonic()
+        budget = made + int(share * ((self.iterations or 0) - made))
+        return partial(self._moves_left, now + share * (ends - now), budget)
 
     def _spend(
         self, share: float, ends: float, starts: list[Routes], span: tuple[float, float]

@@ -12,6 +12,10 @@ from mirp_linopy.search.drafts import (
 )
 from mirp_linopy.search.layout import Board, Scene
 
+# On a route without slack, a move would push every call, and so cost more on a longer horizon.
+# Whole cargoes have no such limit: their plans lose more by it than the speed wins back.
+MOST_PUSHED = 12
+
 
 @inlined
 def settle(scene: Scene, board: Board, slot: int) -> bool:
@@ -77,8 +81,8 @@ def _fit_times(scene: Scene, board: Board, slot: int) -> bool:
     draft, route = board.drafts[slot], board.draft_calls[slot]
     anchor = min(draft.anchor, draft.end)
     for retry in range(2):
-        _push_earlier(scene, board, slot, anchor)
-        _push_later(scene, board, slot)
+        if not (_push_earlier(scene, board, slot, anchor) and _push_later(scene, board, slot)):
+            return False
         overshoot = route[draft.end - 1].period - scene.horizon + 1
         if overshoot <= 0 or draft.end == 1:
             return True
@@ -96,32 +100,39 @@ def _fit_times(scene: Scene, board: Board, slot: int) -> bool:
 
 
 @inlined
-def _push_earlier(scene: Scene, board: Board, slot: int, anchor: int) -> None:
+def _push_earlier(scene: Scene, board: Board, slot: int, anchor: int) -> bool:
     draft, route = board.drafts[slot], board.draft_calls[slot]
     links = scene.links[scene.vessels[draft.vessel].kind]
+    limit = draft.first - MOST_PUSHED if scene.splits else 0
     for position in range(anchor - 1, 0, -1):
         call, following = route[position], route[position + 1]
         latest = following.period - links[call.port, following.port].periods
         if call.period > latest:
+            if position < limit:
+                return False
             call.period = latest
             if position < draft.first:
                 widen_back(board, slot)
         elif position < draft.first:
             break
+    return True
 
 
 @inlined
-def _push_later(scene: Scene, board: Board, slot: int) -> None:
+def _push_later(scene: Scene, board: Board, slot: int) -> bool:
     draft, route = board.drafts[slot], board.draft_calls[slot]
     links = scene.links[scene.vessels[draft.vessel].kind]
-    position = draft.first
+    position, limit = draft.first, draft.end + (MOST_PUSHED if scene.splits else len(route))
     while position <= draft.end and direction_at(scene, route, position) != 0:
         call, before = route[position], route[position - 1]
         earliest = before.period + links[before.port, call.port].periods
         if call.period < earliest:
+            if position >= limit:
+                return False
             call.period = earliest
             if position == draft.end:
                 widen_on(board, slot)
         elif position < draft.end and call.period >= scene.horizon:
             call.period = max(earliest, scene.horizon - 1)
         position += 1
+    return True
