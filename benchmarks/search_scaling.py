@@ -23,7 +23,8 @@ from mirp_linopy.search.schedule import COOLING
 # With the horizon at which other units are tried.
 CASES = {"LR1_1_DR1_4_VC3_V12a": 45, "LR1_DR04_VC05_V17b": 120}
 HORIZONS = (60, 120, 360)
-MEMBERS, STAGE_MOVES = 4, 100_000
+# The moves grow with the horizon, so that each cycle cools about as far.
+MEMBERS, STAGE_MOVES_PER_PERIOD = 4, 1_500
 SEEDS, SECONDS = range(3), 6
 # Factors on money and on quantities.
 UNITS = ((1, 1), (1000, 1), (1, 1000), (1, 0.0137))
@@ -62,9 +63,10 @@ def moves_per_second(instance: xr.Dataset, threads: int) -> float:
     start = starting_routes(full, scene, None)
     assert start is not None
     population = Population(scene, make_nodes(full), start, seed=0)
+    moves = STAGE_MOVES_PER_PERIOD * scene.horizon
     with ThreadPoolExecutor(threads) as pool:
         began = time.perf_counter()
-        list(population.cycle(pool, [start] * MEMBERS, lambda _: STAGE_MOVES, Event(), COOLING))
+        list(population.cycle(pool, [start] * MEMBERS, lambda _: moves, Event(), COOLING))
         return population.moves / (time.perf_counter() - began)
 
 
