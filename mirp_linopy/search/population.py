@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Event, local
 
@@ -64,6 +64,7 @@ class Population:
         stage_moves: Callable[[int], int],
         stop: Event,
         span: tuple[float, float],
+        least_boost: float = 1.0,
     ) -> Iterator[None]:
         """Cool one member for each of `starts`, yielding after each stage.
 
@@ -74,6 +75,7 @@ class Population:
             if stop.is_set():
                 return
             moves = stage_moves(STAGES - stage) // len(members)
+            members = [replace(each, boost=max(each.boost, least_boost)) for each in members]
             seeds = self.random.integers(2**63, size=len(members))
             results = list(pool.map(partial(self.run, progress, moves, stop), members, seeds))
             self.members = members = self.count_in(results)

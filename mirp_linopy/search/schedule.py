@@ -13,11 +13,16 @@ from mirp_linopy.search.niches import Niches
 from mirp_linopy.search.population import STAGES, Population
 from mirp_linopy.search.routes import Routes
 
+Span = tuple[float, float]
+
 QUICK_MOVES_PER_CALL = 2_000
 MOST_MEMBERS = 48
 # The stretches of the tuning's ramps that a cycle covers: from nothing, from the best plan of such
 # a cycle, and from the beam's plans, which are too good to be melted.
 COOLING, REHEATING, POLISHING = (0.0, 1.0), (0.35, 1.0), (0.85, 1.3)
+# Where limits are so tight that plans freeze while still infeasible, excess must outweigh cost.
+# Success then takes luck more than length, so retries grow slowly.
+MELTING, URGENT_BOOST, RETRY_GROWTH = (-0.5, 0.2), 10.0, 1.15
 REHEAT_SHARE, BEAM_SHARE = 0.2, 0.75
 # Niches take this share of the budget, if that pays for enough trials to be worth it.
 NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
@@ -42,19 +47,20 @@ class Schedule:
         self.speed = 1e6 * threads  # Moves per second, as last measured.
 
     def first_plan(self, seconds: float) -> Iterator[None]:
-        """Cycles of doubling length until one finds a plan, within a fifth of the budget."""
+        """Short cycles until one finds a plan, within a fifth of the budget."""
         population, ends = self.population, time.monotonic() + seconds / 5
-        moves = self.step * QUICK_MOVES_PER_CALL * population.tuning.calls
-        while not self.stop.is_set():
-            left = self._moves_left(ends, (self.iterations or 0) // 5)
-            yield from self._cycle([self.start] * self.step, min(moves, left), ends, COOLING)
-            if (
-                population.best.cost < NEVER
-                or left < 3 * moves
-                or moves > MOST_MEMBERS * population.tuning.chain_moves
-            ):
-                return
-            moves *= 2
+        moves_left = partial(self._moves_left, ends, (self.iterations or 0) // 5)
+        moves: float = self.step * QUICK_MOVES_PER_CALL * population.tuning.calls
+        yield from self._cycle([self.start] * self.step, min(moves, moves_left()), ends, COOLING)
+        while (
+            population.best.cost >= NEVER
+            and moves_left() > moves
+            and population.moves < 2 * MOST_MEMBERS * population.tuning.chain_moves
+            and not self.stop.is_set()
+        ):
+            starts = [population.nearest.routes] * self.step
+            yield from self._cycle(starts, moves, ends, MELTING, URGENT_BOOST)
+            moves *= RETRY_GROWTH
 
     def improve(self, seconds: float, trials: Trials | None) -> Iterator[None]:
         """Ends early on an instance so small that more moves would find nothing."""
@@ -73,8 +79,12 @@ class Schedule:
         if niche_share:
             yield from self._explore(niches, niche_share / (niche_share + REHEAT_SHARE), ends)
         best = population.best if population.best.cost < NEVER else population.nearest
-        rivals = [member.routes for member in niches.ranked()[:REHEATED_NICHES]]
-        yield from self._spend(1.0, ends, [best.routes, *rivals], REHEATING)
+        cooled = [*population.members, *niches.ranked()]
+        if all(member.excess > population.scene.negligible for member in cooled):
+            yield from self._spend(1.0, ends, [best.routes], COOLING, URGENT_BOOST)
+        else:
+            rivals = [member.routes for member in niches.ranked()[:REHEATED_NICHES]]
+            yield from self._spend(1.0, ends, [best.routes, *rivals], REHEATING)
 
     def _explore(self, niches: Niches, share: float, ends: float) -> Iterator[None]:
         for member in self.population.members:
@@ -95,7 +105,7 @@ class Schedule:
         return partial(self._moves_left, now + share * (ends - now), budget)
 
     def _spend(
-        self, share: float, ends: float, starts: list[Routes], span: tuple[float, float]
+        self, share: float, ends: float, starts: list[Routes], span: Span, boost: float = 1.0
     ) -> Iterator[None]:
         """One cycle, with as many members as `share` of the budget left can cool."""
         chain = self.population.tuning.chain_moves
@@ -106,7 +116,8 @@ class Schedule:
         if moves > 2 * MOST_MEMBERS * chain:
             most = min(most, members * chain)
         now = time.monotonic()
-        yield from self._cycle((starts * members)[:members], most, now + share * (ends - now), span)
+        starts = (starts * members)[:members]
+        yield from self._cycle(starts, most, now + share * (ends - now), span, boost)
 
     def _moves_left(self, ends: float, budget: int) -> float:
         if self.iterations:
@@ -114,7 +125,7 @@ class Schedule:
         return max(ends - time.monotonic(), 0) * self.speed
 
     def _cycle(
-        self, starts: list[Routes], most: float, ends: float, span: tuple[float, float]
+        self, starts: list[Routes], most: float, ends: float, span: Span, boost: float = 1.0
     ) -> Iterator[None]:
         population = self.population
 
@@ -123,7 +134,7 @@ class Schedule:
             return int(min(most / STAGES, in_time))
 
         then, made = time.monotonic(), population.moves
-        for _ in population.cycle(self.pool, starts, stage_moves, self.stop, span):
+        for _ in population.cycle(self.pool, starts, stage_moves, self.stop, span, boost):
             yield
             if population.moves > made:
                 speed = (population.moves - made) / max(time.monotonic() - then, 1e-6)
