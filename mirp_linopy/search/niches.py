@@ -72,13 +72,14 @@ class Niches:
         run, moves = self.population.run, self.trial_moves // (STAGES + PUSHED_STAGES)
         member, best, made = Member(routes), Found(routes), 0
         heat, pushing = random.uniform(HOTTEST_PUSH, COLDEST_PUSH), self._false_scene(random)
+        seeds = iter(random.integers(2**63, size=PUSHED_STAGES + STAGES).tolist())
         for progress in np.linspace(heat, heat + 0.1, PUSHED_STAGES):
             # A plan found here has a false cost.
-            member, _, more = run(progress, moves, stop, member, random.integers(2**63), pushing)
+            member, _, more = run(progress, moves, stop, member, next(seeds), pushing)
             made += more
         member = Member(member.routes)
         for progress in np.linspace(max(heat, 0.25), COOLED, STAGES):
-            member, found, more = run(progress, moves, stop, member, random.integers(2**63))
+            member, found, more = run(progress, moves, stop, member, next(seeds))
             best, made = min(best, found, key=lambda found: found.cost), made + more
         return member, best, made
 
