@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import linopy
     from plotly.graph_objects import Figure
 
-    from mirp_linopy.solvers.attempt import OnProgress
+    from mirp_linopy.solving.attempt import OnProgress
 
 File = str | PathLike[str]
 
@@ -127,7 +127,7 @@ def solve(
     log: a file for the solver's output.
     on_progress: called with the seconds used, the best objective and the best bound.
     """
-    from mirp_linopy.solvers import strategy
+    from mirp_linopy.solving import strategy
 
     threads = available_threads() if threads is None else threads
     settings = Settings(formulation, method, solver, time_limit, threads, seed, gap, iterations)

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 import xarray as xr
 
-from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 ARC = "({arc_port},{arc_time}),({arc_to_port},{arc_arrival}),{arc_vessel}"
 NODE = "({port},{time})"

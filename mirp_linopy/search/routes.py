@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import table
-from mirp_linopy.problems import network, trade
+from mirp_linopy.problems.shared import mirplib, network
 from mirp_linopy.search.layout import CALL, NEVER, Scene
 
 Call = tuple[int, int, float]  # Port, period and quantity.
@@ -34,7 +34,7 @@ def starting_routes(instance: xr.Dataset, scene: Scene, plan: pd.DataFrame | Non
     calls = np.zeros((len(scene.vessels), horizon // shortest_link + 4), CALL)
     ends = np.zeros(len(calls), np.int64)
     given = None if plan is None else network.positions_of(instance, plan[plan.quantity > 0])
-    for vessel, port in enumerate(trade.start_ports(instance)):
+    for vessel, port in enumerate(mirplib.start_ports(instance)):
         # A start beyond the horizon leaves a route empty for good.
         start = (ports + port, min(int(instance.start_time.values[vessel]), horizon), 0.0)
         route = None
@@ -61,7 +61,7 @@ def to_calls(instance: xr.Dataset, routes: Routes) -> pd.DataFrame:
         "period": calls["period"],
         "quantity": calls["quantity"],
     }
-    return table(trade.CALL_COLUMNS, columns)
+    return table(mirplib.CALL_COLUMNS, columns)
 
 
 def _is_legal(scene: Scene, vessel: int, route: list[Call]) -> bool:

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.instance import squeeze_constant
-from mirp_linopy.problems import trade
+from mirp_linopy.problems.shared import mirplib
 from mirp_linopy.problems.split_cargo import formulations
 from mirp_linopy.search.layout import LINK, NEVER, NODE, PORT, VESSEL, Scene
 
@@ -29,7 +29,7 @@ def make_scene(instance: xr.Dataset) -> Scene:
         pd.factorize(instance.region.values)[0] if splits else np.arange(instance.sizes["port"])
     )
     by_region = np.lexsort((regions, -instance.direction.values))
-    kinds = trade.alike(instance, *(trade.SISTER_FIELDS if splits else ["vessel_class"]))
+    kinds = mirplib.alike(instance, *(mirplib.SISTER_FIELDS if splits else ["vessel_class"]))
     by_kind = np.argsort(kinds, kind="stable")
     ports, vessels = _ports(instance), _vessels(instance)
     real = slice(len(regions))
@@ -62,7 +62,7 @@ def make_nodes(instance: xr.Dataset) -> np.ndarray:
         "low": instance.min_stock.where(loads, -instance.max_stock),
         "high": instance.max_stock.where(loads, -instance.min_stock),
         "spot_limit": instance.get("spot_limit", xr.DataArray(NEVER)),
-        "spot_price": trade.spot_prices(instance),
+        "spot_price": mirplib.spot_prices(instance),
         "revenue": instance.get("price", 0) * ~loads,
         "berths": instance.berths.clip(max=instance.sizes["vessel"]),
     }
@@ -102,7 +102,7 @@ def _ports(instance: xr.Dataset) -> np.ndarray:
 
 
 def _vessels(instance: xr.Dataset) -> np.ndarray:
-    start, capacity = trade.start_ports(instance), instance.capacity.values
+    start, capacity = mirplib.start_ports(instance), instance.capacity.values
     direction, cargo = instance.direction.values[start], instance.opening_cargo.values
     due = np.where(direction > 0, capacity - cargo, cargo)
     periods_left = instance.sizes["time"] - 1 - instance.start_time.values
@@ -122,8 +122,8 @@ def _links(fleet: xr.Dataset) -> np.ndarray:
     """For one vessel of each kind. Links to the end marker are free, and take no time."""
     count, splits = fleet.sizes["port"], _splits(fleet)
     dims = ("vessel", "port", "to_port")
-    legs = formulations.legs(fleet) if splits else trade.ocean_legs(fleet)
-    cost = trade.leg_costs(fleet).where(legs, NEVER).transpose(*dims).values
+    legs = formulations.legs(fleet) if splits else mirplib.ocean_legs(fleet)
+    cost = mirplib.leg_costs(fleet).where(legs, NEVER).transpose(*dims).values
     periods = fleet.travel_time.isel(time=0).where(legs, 1).transpose(*dims).values
     periods = periods.clip(max=fleet.sizes["time"])
     fee, staying = fleet.port_fee.values[:, :, None], np.eye(count, dtype=bool)

@@ -10,7 +10,8 @@ MAY_IMPORT = {
     "search": {"core", "problems"},
     "formats": {"core", "problems"},
     "reporting": {"core", "problems", "formats"},
-    "solvers": {"core", "problems", "formats", "search"},
+    "milp": {"core", "problems", "formats"},
+    "solving": {"core", "problems", "formats", "search", "milp"},
 }
 
 

@@ -13,7 +13,7 @@ from mirp_linopy.search.population import Population
 from mirp_linopy.search.routes import starting_routes, to_calls
 from mirp_linopy.search.scene import make_nodes, make_scene
 from mirp_linopy.search.schedule import Schedule
-from mirp_linopy.solvers.proving import TIGHTEST
+from mirp_linopy.solving.proving import TIGHTEST
 
 SOFT_RULES = {"shortage", "overflow", "berths", "convoy"}
 PROBLEMS = ("split-cargo", "full-cargo")

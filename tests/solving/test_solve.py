@@ -13,7 +13,7 @@ import mirp_linopy as mirp
 from mirp_linopy.cli import main
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems import problem_of
-from mirp_linopy.solvers.diagnosis.elastic import Elastic
+from mirp_linopy.solving.diagnosis.elastic import Elastic
 
 HOURS = 10_000  # A limit that only a proof or a signal can end.
 

@@ -117,8 +117,8 @@ def report(
 
 def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool) -> None:
     """Raise one error with all that would stop a job from starting. Nothing is written."""
+    from mirp_linopy.milp.registry import require_solver
     from mirp_linopy.problems import problem_of
-    from mirp_linopy.solvers.registry import require_solver
 
     faults: list[str] = []
     for trial in trials:

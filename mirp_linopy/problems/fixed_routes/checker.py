@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import Verdict, Violation
-from mirp_linopy.problems import replay
+from mirp_linopy.problems.checking import replay
 
 COSTS = ("sailing", "load carried", "waiting", "time at berth")
 

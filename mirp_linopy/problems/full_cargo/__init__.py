@@ -7,16 +7,16 @@ import xarray as xr
 
 from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.validation import Fault, faults_where
-from mirp_linopy.problems import trade
 from mirp_linopy.problems.contract import Formulation, Problem
 from mirp_linopy.problems.full_cargo import class_flow
 from mirp_linopy.problems.full_cargo.checker import check
 from mirp_linopy.problems.full_cargo.generator import generate
+from mirp_linopy.problems.shared import mirplib
 
 
 def faults(instance: xr.Dataset) -> Iterator[Fault]:
-    yield from trade.faults(instance, trade.ocean_legs(instance))
-    due = instance.capacity * (instance.direction.values[trade.start_ports(instance)] < 0)
+    yield from mirplib.faults(instance, mirplib.ocean_legs(instance))
+    due = instance.capacity * (instance.direction.values[mirplib.start_ports(instance)] < 0)
     yield from faults_where(
         instance.opening_cargo != due,
         "opening_cargo",
@@ -25,8 +25,8 @@ def faults(instance: xr.Dataset) -> Iterator[Fault]:
     )
     classes = class_flow.classes(instance)
     first_sister = np.unique(classes, return_index=True)[1][classes]
-    for field in trade.SISTER_FIELDS:
-        kinds = trade.alike(instance, field)
+    for field in mirplib.SISTER_FIELDS:
+        kinds = mirplib.alike(instance, field)
         differs = xr.DataArray(kinds != kinds[first_sister], {"vessel": instance.vessel})
         yield from faults_where(
             differs,
@@ -46,8 +46,8 @@ def kept_anyway(instance: xr.Dataset) -> Iterator[str]:
 PROBLEM = Problem(
     name="full-cargo",
     summary="One product; each call loads or discharges a whole vessel (MIRPLib Group 2)",
-    fields=trade.FIELDS,
-    call_columns=trade.CALL_COLUMNS,
+    fields=mirplib.FIELDS,
+    call_columns=mirplib.CALL_COLUMNS,
     formulations={
         "class-flow": Formulation(class_flow.build, class_flow.decode, class_flow.encode)
     },

@@ -7,13 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import Verdict, Violation
-from mirp_linopy.problems.replay import quantity_tolerance
-from mirp_linopy.problems.trade_replay import Voyages, check_trade
+from mirp_linopy.problems.checking.mirplib_replay import Voyages, check_voyages
+from mirp_linopy.problems.checking.replay import quantity_tolerance
 
 
 def check(instance: xr.Dataset, calls: pd.DataFrame) -> Verdict:
     unlimited = xr.full_like(instance.rate, np.inf)
-    return check_trade(instance, calls, _rules, unlimited, unlimited.isel(time=0))
+    return check_voyages(instance, calls, _rules, unlimited, unlimited.isel(time=0))
 
 
 def _rules(instance: xr.Dataset, fleet: list[Voyages]) -> Iterator[Violation]:

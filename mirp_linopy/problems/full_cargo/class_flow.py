@@ -8,19 +8,19 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import table
-from mirp_linopy.problems import network, trade
 from mirp_linopy.problems.contract import Values
-from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.shared import mirplib, network
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 
 def classes(instance: xr.Dataset) -> np.ndarray:
-    return trade.alike(instance, "vessel_class")
+    return mirplib.alike(instance, "vessel_class")
 
 
 def build(model: linopy.Model, instance: xr.Dataset) -> None:
     """Each departure, for the sea or for the sink, takes a berth and moves a full cargo."""
-    legs = trade.ocean_legs(instance)
-    fleet = trade.add_sailings(
+    legs = mirplib.ocean_legs(instance)
+    fleet = mirplib.add_sailings(
         model, instance, legs, classes(instance), only_reachable=False, most_on_a_leg=1
     )
     arcs = model.parameters
@@ -30,14 +30,14 @@ def build(model: linopy.Model, instance: xr.Dataset) -> None:
     )
     model.add_constraints(departs.sum("vessel") <= fleet.berths, name="berth_limit")
     shipped = (departs * fleet.capacity).sum("vessel")
-    spot_cost = trade.add_stock(model, fleet, shipped, xr.full_like(fleet.rate, np.inf))
-    model.add_objective(trade.sailing_cost(model, fleet) + spot_cost)
+    spot_cost = mirplib.add_stock(model, fleet, shipped, xr.full_like(fleet.rate, np.inf))
+    model.add_objective(mirplib.sailing_cost(model, fleet) + spot_cost)
 
 
 def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.DataFrame:
     """Give each departure to the vessel of its class that has waited longest at that port."""
     waiting = defaultdict(list)
-    starts = zip(classes(instance), trade.start_ports(instance), strict=True)
+    starts = zip(classes(instance), mirplib.start_ports(instance), strict=True)
     for vessel, place in enumerate(starts):
         waiting[place].append((instance.start_time.values[vessel], vessel))
     stops = []
@@ -54,14 +54,14 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
     )
     capacity = instance.capacity.values
     rows = [(vessels[v], ports[p], product, t, capacity[v]) for v, t, p in sorted(stops)]
-    return table(trade.CALL_COLUMNS, rows)
+    return table(mirplib.CALL_COLUMNS, rows)
 
 
 def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:
     calls = network.positions_of(instance, calls[calls.quantity > 0])
     used = []
     for vessel, (group, port) in enumerate(
-        zip(classes(instance), trade.start_ports(instance), strict=True)
+        zip(classes(instance), mirplib.start_ports(instance), strict=True)
     ):
         own = calls[calls.vessel == vessel]
         if len(own):

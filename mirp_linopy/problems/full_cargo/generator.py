@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from mirp_linopy.problems.trade_generator import draw_instance, require_counts
+from mirp_linopy.problems.shared.mirplib_generator import draw_instance, require_counts
 
 
 def generate(

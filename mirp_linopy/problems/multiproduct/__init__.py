@@ -6,14 +6,14 @@ import xarray as xr
 
 from mirp_linopy.core.fields.common import LEG
 from mirp_linopy.core.validation import Fault, faults_where
-from mirp_linopy.problems import network
 from mirp_linopy.problems.contract import Formulation, Problem, reads
 from mirp_linopy.problems.multiproduct import calls, formulation
 from mirp_linopy.problems.multiproduct.checker import check
 from mirp_linopy.problems.multiproduct.generator import generate
 from mirp_linopy.problems.multiproduct.heuristic import starting_plan
 from mirp_linopy.problems.multiproduct.relaxation import voyage_totals
-from mirp_linopy.problems.trade import CALL_COLUMNS
+from mirp_linopy.problems.shared import network
+from mirp_linopy.problems.shared.mirplib import CALL_COLUMNS
 
 
 def faults(instance: xr.Dataset) -> Iterator[Fault]:

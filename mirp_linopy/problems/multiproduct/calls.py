@@ -6,12 +6,12 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import table
-from mirp_linopy.problems import network
 from mirp_linopy.problems.contract import Values
 from mirp_linopy.problems.multiproduct.cuts import sisters
 from mirp_linopy.problems.multiproduct.limits import OPERATION
-from mirp_linopy.problems.network import OUTSIDE
-from mirp_linopy.problems.trade import CALL_COLUMNS, start_ports
+from mirp_linopy.problems.shared import network
+from mirp_linopy.problems.shared.mirplib import CALL_COLUMNS, start_ports
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 
 def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.DataFrame:

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import Verdict, Violation
-from mirp_linopy.problems import replay
-from mirp_linopy.problems.replay import Leg
+from mirp_linopy.problems.checking import replay
+from mirp_linopy.problems.checking.replay import Leg
 
 COMPONENTS = ("hire", "sailing", "port fees", "demurrage", "overage", "netback")
 

@@ -9,11 +9,11 @@ import xarray as xr
 from scipy import sparse
 from scipy.optimize import milp
 
-from mirp_linopy.problems import network
-from mirp_linopy.problems.balances import add_level
 from mirp_linopy.problems.multiproduct.limits import due_and_room
-from mirp_linopy.problems.network import OUTSIDE, at_arcs
-from mirp_linopy.problems.trade import alike, is_sailing
+from mirp_linopy.problems.shared import network
+from mirp_linopy.problems.shared.balances import add_level
+from mirp_linopy.problems.shared.mirplib import alike, is_sailing
+from mirp_linopy.problems.shared.network import OUTSIDE, at_arcs
 
 # Taken off before rounding up, so that an error in the last digits cannot demand one too many.
 ROUNDING_SLACK = 1e-4

@@ -10,12 +10,12 @@ import pandas as pd
 import xarray as xr
 from linopy import LinearExpression
 
-from mirp_linopy.problems import network
-from mirp_linopy.problems.balances import add_level
 from mirp_linopy.problems.multiproduct import cuts
 from mirp_linopy.problems.multiproduct.limits import largest_quantities, loadable_and_dischargeable
-from mirp_linopy.problems.network import OUTSIDE, at_arcs
-from mirp_linopy.problems.trade import at_destination, is_sailing
+from mirp_linopy.problems.shared import network
+from mirp_linopy.problems.shared.balances import add_level
+from mirp_linopy.problems.shared.mirplib import at_destination, is_sailing
+from mirp_linopy.problems.shared.network import OUTSIDE, at_arcs
 
 NODE = ("vessel", "port", "time")
 

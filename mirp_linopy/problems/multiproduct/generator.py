@@ -14,7 +14,7 @@ from mirp_linopy.core.fields.common import TANK, VESSEL
 from mirp_linopy.core.instance import KM_PER_NAUTICAL_MILE, make_instance
 from mirp_linopy.core.limits import require_size
 from mirp_linopy.core.plan import table
-from mirp_linopy.problems.trade import CALL_COLUMNS
+from mirp_linopy.problems.shared.mirplib import CALL_COLUMNS
 
 KNOTS = 13.0
 KM_PER_PERIOD = KNOTS * KM_PER_NAUTICAL_MILE * 24

@@ -11,8 +11,8 @@ import xarray as xr
 from mirp_linopy.core.plan import table
 from mirp_linopy.problems.multiproduct.insertion import offers
 from mirp_linopy.problems.multiproduct.schedule import Parcel, Schedule, Tables
-from mirp_linopy.problems.network import OUTSIDE
-from mirp_linopy.problems.trade import CALL_COLUMNS
+from mirp_linopy.problems.shared.mirplib import CALL_COLUMNS
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 # The search ends after this many rounds without a better plan, times the square of its stops.
 PATIENCE = 1.5

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mirp_linopy.problems.multiproduct.schedule import Parcel, Schedule
-from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 # Only this many stops of a tank are tried, the latest first, so that a step stays quick.
 MOST_STOPS = 80

@@ -7,7 +7,7 @@ import xarray as xr
 
 from mirp_linopy.problems.multiproduct import cuts, formulation
 from mirp_linopy.problems.multiproduct.limits import due_and_room, largest_quantities
-from mirp_linopy.problems.trade import at_destination
+from mirp_linopy.problems.shared.mirplib import at_destination
 
 
 def voyage_totals(model: linopy.Model, instance: xr.Dataset) -> None:

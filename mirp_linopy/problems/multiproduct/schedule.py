@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from mirp_linopy.problems.multiproduct.limits import due_and_room, largest_quantities
-from mirp_linopy.problems.network import OUTSIDE
-from mirp_linopy.problems.trade import start_ports
+from mirp_linopy.problems.shared.mirplib import start_ports
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 
 class Parcel(NamedTuple):

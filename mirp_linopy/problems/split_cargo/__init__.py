@@ -5,36 +5,36 @@ from collections.abc import Iterator
 import xarray as xr
 
 from mirp_linopy.core.validation import Fault, faults_where
-from mirp_linopy.problems import trade
 from mirp_linopy.problems.contract import Formulation, Problem, reads
+from mirp_linopy.problems.shared import mirplib
 from mirp_linopy.problems.split_cargo import calls, formulations
 from mirp_linopy.problems.split_cargo.checker import check
 from mirp_linopy.problems.split_cargo.generator import generate
 
 
 def faults(instance: xr.Dataset) -> Iterator[Fault]:
-    same_region = instance.region == trade.at_destination(instance.region)
-    mixed = same_region & (instance.direction < trade.at_destination(instance.direction))
+    same_region = instance.region == mirplib.at_destination(instance.region)
+    mixed = same_region & (instance.direction < mirplib.at_destination(instance.direction))
     yield from faults_where(
         mixed.any("to_port"), "region", "also has a loading port. Give the two roles two regions."
     )
-    yield from trade.faults(instance, formulations.legs(instance))
+    yield from mirplib.faults(instance, formulations.legs(instance))
 
 
 PROBLEM = Problem(
     name="split-cargo",
     summary="One product; full vessels between regions, split cargoes within (MIRPLib Group 1)",
-    fields=trade.FIELDS
+    fields=mirplib.FIELDS
     | reads(
         "optional",
         "attempt_cost",
-        min_quantity=trade.IN_TIME,
-        max_quantity=trade.IN_TIME,
-        price=trade.IN_TIME,
-        spot_limit=trade.IN_TIME,
+        min_quantity=mirplib.IN_TIME,
+        max_quantity=mirplib.IN_TIME,
+        price=mirplib.IN_TIME,
+        spot_limit=mirplib.IN_TIME,
         spot_total_limit=("port",),
     ),
-    call_columns=trade.CALL_COLUMNS,
+    call_columns=mirplib.CALL_COLUMNS,
     formulations={
         "arc-flow": Formulation(formulations.arc_flow, calls.decode, calls.encode),
         "cargo-flow": Formulation(formulations.cargo_flow, calls.decode, calls.encode),

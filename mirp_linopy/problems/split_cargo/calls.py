@@ -6,9 +6,9 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import table
-from mirp_linopy.problems import network, trade
 from mirp_linopy.problems.contract import Values
-from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.shared import mirplib, network
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 
 def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.Data
         instance["product"].item(),
     )
     rows = [(vessels[v], ports[p], product, t, q) for (v, t, p), q in sorted(stops.items())]
-    return table(trade.CALL_COLUMNS, rows)
+    return table(mirplib.CALL_COLUMNS, rows)
 
 
 def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:
@@ -42,7 +42,7 @@ def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Va
     )
     np.add.at(quantity.values, (calls.vessel, calls.port, calls.period), calls.quantity)
     used = []
-    for vessel, port in enumerate(trade.start_ports(instance)):
+    for vessel, port in enumerate(mirplib.start_ports(instance)):
         own = calls[calls.vessel == vessel]
         if len(own) or not instance.optional.values[vessel]:
             start = port, int(instance.start_time.values[vessel])

@@ -7,12 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import Verdict, Violation
-from mirp_linopy.problems.replay import quantity_tolerance
-from mirp_linopy.problems.trade_replay import Voyages, check_trade
+from mirp_linopy.problems.checking.mirplib_replay import Voyages, check_voyages
+from mirp_linopy.problems.checking.replay import quantity_tolerance
 
 
 def check(instance: xr.Dataset, calls: pd.DataFrame) -> Verdict:
-    verdict = check_trade(instance, calls, _rules, instance.spot_limit, instance.spot_total_limit)
+    verdict = check_voyages(instance, calls, _rules, instance.spot_limit, instance.spot_total_limit)
     operations = calls[(calls.quantity > 0) & calls.period.isin(instance.time.values)]
     ports = instance.indexes["port"].get_indexer(operations.port)
     discharged = operations.quantity.to_numpy() * (instance.role.values[ports] == "discharging")

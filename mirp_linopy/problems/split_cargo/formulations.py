@@ -4,10 +4,10 @@ import linopy
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.problems import network, trade
-from mirp_linopy.problems.balances import add_level, at_end
-from mirp_linopy.problems.network import OUTSIDE, at_arcs
-from mirp_linopy.problems.trade import at_destination
+from mirp_linopy.problems.shared import mirplib, network
+from mirp_linopy.problems.shared.balances import add_level, at_end
+from mirp_linopy.problems.shared.mirplib import at_destination
+from mirp_linopy.problems.shared.network import OUTSIDE, at_arcs
 
 
 def arc_flow(model: linopy.Model, instance: xr.Dataset) -> None:
@@ -27,11 +27,11 @@ def cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
 
 def merged_cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
     """`cargo_flow` summed over sister vessels: a relaxation, as sisters may then swap cargo."""
-    groups = trade.alike(instance, *trade.SISTER_FIELDS)
+    groups = mirplib.alike(instance, *mirplib.SISTER_FIELDS)
     fleet = add_routes_and_stock(model, instance, groups)
     # Sisters that start together share a source arc, which may bring as much as any of them has.
     starts = instance[["opening_cargo", "start_time"]].to_dataframe()
-    starts = starts.assign(group=groups, port=trade.start_ports(instance))
+    starts = starts.assign(group=groups, port=mirplib.start_ports(instance))
     cargoes = starts[starts.start_time < int(instance.horizon)].groupby(
         ["group", "port", "start_time"]
     )
@@ -45,7 +45,7 @@ def legs(instance: xr.Dataset) -> xr.DataArray:
     coastal = (instance.region == at_destination(instance.region)) & (
         instance.port != instance.to_port
     )
-    return trade.ocean_legs(instance) | (
+    return mirplib.ocean_legs(instance) | (
         instance.allowed & at_destination(instance.allowed) & coastal
     )
 
@@ -61,14 +61,14 @@ def add_routes_and_stock(
     model: linopy.Model, instance: xr.Dataset, groups: np.ndarray
 ) -> xr.Dataset:
     """All but the cargo on board, for `groups` of vessels. Returns the instance of those groups."""
-    fleet = trade.add_sailings(model, instance, legs(instance), groups)
+    fleet = mirplib.add_sailings(model, instance, legs(instance), groups)
     add_operations(model, fleet, xr.DataArray(np.bincount(groups), {"vessel": fleet.vessel}))
     quantity, operates = model.variables["quantity"], model.variables["operates"]
-    spot_cost = trade.add_stock(model, fleet, quantity.sum("vessel"), fleet.spot_limit)
+    spot_cost = mirplib.add_stock(model, fleet, quantity.sum("vessel"), fleet.spot_limit)
     limit_total_spot(model, fleet)
     revenue = (fleet.price * (fleet.direction < 0) * quantity).sum()
     attempts = (float(fleet.attempt_cost) * fleet.time * operates).sum()
-    model.add_objective(trade.sailing_cost(model, fleet) + attempts + spot_cost - revenue)  # (1a)
+    model.add_objective(mirplib.sailing_cost(model, fleet) + attempts + spot_cost - revenue)  # (1a)
     return fleet
 
 

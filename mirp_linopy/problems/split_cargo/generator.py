@@ -3,7 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.problems.trade_generator import LARGEST_VESSEL, draw_instance, require_counts
+from mirp_linopy.problems.shared.mirplib_generator import (
+    LARGEST_VESSEL,
+    draw_instance,
+    require_counts,
+)
 
 
 def generate(

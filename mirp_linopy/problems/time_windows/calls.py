@@ -10,7 +10,7 @@ import xarray as xr
 
 from mirp_linopy.core.plan import table
 from mirp_linopy.problems.contract import Values
-from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.shared.network import OUTSIDE
 from mirp_linopy.problems.time_windows.nodes import ARC_TABLES, never_a_shortcut
 
 # One row for each compartment that is set up. A call without any has one row with no compartment.

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.plan import Verdict, Violation
-from mirp_linopy.problems.replay import RELATIVE_TOLERANCE, timeline_table
+from mirp_linopy.problems.checking.replay import RELATIVE_TOLERANCE, timeline_table
 
 TIME_TOLERANCE = 1e-5
 # A level cannot have two values at one moment, so a transfer at once is given this long.

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from linopy import LinearExpression, Model, Variable
 
-from mirp_linopy.problems.network import OUTSIDE, at_arcs, total_by
+from mirp_linopy.problems.shared.network import OUTSIDE, at_arcs, total_by
 from mirp_linopy.problems.time_windows.nodes import (
     MARGIN,
     arcs_of,

@@ -7,7 +7,7 @@ hold positions. Every bound here holds for every feasible plan.
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.problems.network import OUTSIDE
+from mirp_linopy.problems.shared.network import OUTSIDE
 
 ARC_TABLES = ("vessel", "port", "visit", "to_port", "to_visit")
 # Keeps rounding errors from excluding a plan that is just feasible.

@@ -1,0 +1,1 @@
+"""MILP solvers: HiGHS, and the external ones."""

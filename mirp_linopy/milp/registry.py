@@ -1,0 +1,74 @@
+"""Solvers by name, or by a command template."""
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from mirp_linopy.core.errors import InputError, SolverError, suggest
+from mirp_linopy.milp.external import cbc, glpk, packages, template
+from mirp_linopy.milp.external.run import Run
+from mirp_linopy.milp.highs import run_highs
+from mirp_linopy.milp.job import Job, OnUpdate, Outcome
+
+
+@dataclass(frozen=True)
+class External:
+    """`needs` is a Python package or, if there is a `debian` package for it, a program."""
+
+    title: str
+    solve: Callable[[Run], Outcome]
+    needs: str
+    debian: str = ""
+
+
+EXTERNAL = {
+    "scip": External("SCIP", partial(packages.solve, "scip"), "pyscipopt"),
+    "cbc": External("CBC", cbc.solve, "cbc", debian="coinor-cbc"),
+    "glpk": External("GLPK", glpk.solve, "glpsol", debian="glpk-utils"),
+    "gurobi": External("Gurobi", partial(packages.solve, "gurobi"), "gurobipy"),
+    "cplex": External("CPLEX", partial(packages.solve, "cplex"), "cplex"),
+}
+SOLVERS = ("highs", *EXTERNAL)
+
+
+def require_solver(name: str) -> None:
+    """Fail now, not after the search, if the solver is unknown or missing."""
+    if solver := EXTERNAL.get(name):
+        if solver.debian and not shutil.which(solver.needs):
+            raise SolverError(
+                f"{solver.title} is not installed: there is no `{solver.needs}` on the PATH. "
+                f"Install it (on Debian, `apt install {solver.debian}`), or choose highs."
+            )
+        if not solver.debian and not find_spec(solver.needs):
+            raise SolverError(
+                f"{solver.title} is not installed. "
+                f"Run `pip install {solver.needs}`, or choose highs."
+            )
+    elif "{" in name:
+        template.require_program(name)
+    elif name not in SOLVERS:
+        raise InputError(
+            f'"{name}" is not a solver, nor a command with {{model}} and {{solution}}. '
+            f"{suggest(name, SOLVERS)}"
+        )
+
+
+def run_solver(name: str, job: Job, on_update: OnUpdate | None = None) -> Outcome:
+    require_solver(name)
+    if name == "highs":
+        return run_highs(job, on_update)
+    if job.seconds <= 0 or job.stop.is_set():
+        return Outcome("stopped")
+    solver = EXTERNAL.get(name) or External(f"`{name}`", partial(template.solve, name), "")
+    with tempfile.TemporaryDirectory(prefix="mirp-") as folder:
+        try:
+            return solver.solve(Run(solver.title, job, Path(folder), on_update))
+        except OSError as error:
+            raise SolverError(
+                f"{solver.title} cannot be run ({error}). Check that its log, {job.log}, can be "
+                f"written, and that {Path(folder).parent} has free space."
+            ) from error

@@ -1,0 +1,1 @@
+"""The replay that several checkers share. No formulation or search uses it."""

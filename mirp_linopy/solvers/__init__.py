@@ -1,1 +1,0 @@
-"""Solvers, and the strategy that combines them with the search."""

@@ -1,0 +1,1 @@
+"""One pipeline that solves every problem, by its recipe."""
