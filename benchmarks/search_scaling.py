@@ -15,10 +15,8 @@ import xarray as xr
 import mirp_linopy as mirp
 from mirp_linopy.problems import problem_of
 from mirp_linopy.reporting.records import records
-from mirp_linopy.search.population import Population
-from mirp_linopy.search.routes import starting_routes
-from mirp_linopy.search.scene import make_nodes, make_scene
-from mirp_linopy.search.schedule import COOLING
+from mirp_linopy.search.annealing.schedule import COOLING
+from mirp_linopy.search.mirplib.searcher import MirplibSearcher
 
 # With the horizon at which other units are tried.
 CASES = {"LR1_1_DR1_4_VC3_V12a": 45, "LR1_DR04_VC05_V17b": 120}
@@ -59,11 +57,9 @@ def main() -> None:
 def moves_per_second(instance: xr.Dataset, threads: int) -> float:
     """Over one whole cycle of annealing."""
     full = problem_of(instance).complete(instance)
-    scene = make_scene(full)
-    start = starting_routes(full, scene, None)
-    assert start is not None
-    population = Population(scene, make_nodes(full), start, seed=0)
-    moves = STAGE_MOVES_PER_PERIOD * scene.horizon
+    searcher = MirplibSearcher(full, None, 0, split_visits=full.attrs["problem"] == "split-cargo")
+    population, start = searcher.population, searcher.start
+    moves = STAGE_MOVES_PER_PERIOD * full.sizes["time"]
     with ThreadPoolExecutor(threads) as pool:
         began = time.perf_counter()
         list(population.cycle(pool, [start] * MEMBERS, lambda _: moves, Event(), COOLING))

@@ -1,1 +1,1 @@
-"""Population annealing over port calls, for split-cargo and full-cargo. See docs/search.md."""
+"""Heuristics that find and improve plans. See docs/search.md."""

@@ -5,14 +5,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from math import inf
 from pathlib import Path
-from typing import NamedTuple
 
-from mirp_linopy.search.beam.trials import Trials, can_sweep
-from mirp_linopy.search.layout import NEVER
-from mirp_linopy.search.population import Population
-from mirp_linopy.search.routes import starting_routes, to_calls
-from mirp_linopy.search.scene import make_nodes, make_scene, unsupported_rules
-from mirp_linopy.search.schedule import Schedule
+from mirp_linopy.search.contract import Effort, Searcher, Unsupported
+from mirp_linopy.search.mirplib.searcher import MirplibSearcher
 from mirp_linopy.solving.attempt import Attempt, Condition
 from mirp_linopy.solving.mip import solve_mip
 from mirp_linopy.solving.proving import Prover
@@ -24,35 +19,21 @@ OTHER_SOLVER_SHARE = 0.5
 CHECKING_RATIO = 40
 
 
-class Searchers(NamedTuple):
-    population: Population
-    trials: Trials | None  # Where the beam applies.
-
-
-def prepare_search(attempt: Attempt) -> Searchers | str:
+def prepare_search(attempt: Attempt) -> Searcher | str:
     """What to search with, or the reason why the search cannot take this instance."""
-    if rules := unsupported_rules(attempt.full):
-        return f"The search has no rule for {' or '.join(rules)}."
-    scene = make_scene(attempt.full)
-    if scene.loading_ports in (0, scene.port_count):
-        return "The search needs a loading and a discharging port."
-    start = starting_routes(attempt.full, scene, attempt.calls if attempt.has_plan else None)
-    if start is None:
-        return "The search finds no way for a vessel to complete its first visit."
-    nodes, seed = make_nodes(attempt.full), attempt.settings.seed
-
-    def compile_searchers() -> Searchers:
-        population = Population(scene, nodes, start, seed)
-        return Searchers(population, Trials(population, nodes, seed) if can_sweep(scene) else None)
-
-    searchers = attempt.as_start_up(compile_searchers)
-    if attempt.has_plan:
-        searchers.population.adopt(start)
-    return searchers
+    calls, split = (
+        attempt.calls if attempt.has_plan else None,
+        attempt.problem.name == "split-cargo",
+    )
+    try:
+        return attempt.as_start_up(
+            lambda: MirplibSearcher(attempt.full, calls, attempt.settings.seed, split_visits=split)
+        )
+    except Unsupported as reason:
+        return str(reason)
 
 
-def search(attempt: Attempt, searchers: Searchers, model_file: Path | None) -> None:
-    population, trials = searchers
+def search(attempt: Attempt, searcher: Searcher, model_file: Path | None) -> None:
     settings, prover = attempt.settings, Prover(attempt)
     is_auto = settings.method == "auto"
     hands_over = is_auto and settings.solver != "highs"
@@ -66,8 +47,8 @@ def search(attempt: Attempt, searchers: Searchers, model_file: Path | None) -> N
         lambda: patience.is_set() or attempt.impossible > hopeless or attempt.seconds > ends
     )
     with ThreadPoolExecutor(settings.threads) as pool:
-        schedule = Schedule(population, pool, settings.threads, stop, settings.iterations)
-        _follow(attempt, population, schedule.first_plan(ends - attempt.seconds))
+        effort = Effort(pool, settings.threads, stop, settings.iterations)
+        _follow(attempt, searcher, searcher.first_plan(effort, ends - attempt.seconds))
         if not hopeless:
             # The bound borrows one of the search's threads. A fixed budget must not race with it.
             beside = pool.submit(
@@ -76,12 +57,12 @@ def search(attempt: Attempt, searchers: Searchers, model_file: Path | None) -> N
             if settings.threads == 1:
                 wait([beside])
             seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
-            _follow(attempt, population, schedule.improve(seconds, trials))
+            _follow(attempt, searcher, searcher.improve(effort, seconds))
             with suppress(Abandoned):
                 beside.result()
-    attempt.facts["moves"] = population.moves
+    attempt.facts["moves"] = searcher.moves
     if not attempt.has_plan:
-        attempt.offer(to_calls(attempt.full, population.nearest.routes))
+        attempt.offer(searcher.calls())
     if not is_auto or attempt.impossible:
         return
     prover.polish()
@@ -93,15 +74,15 @@ def search(attempt: Attempt, searchers: Searchers, model_file: Path | None) -> N
         prover.prove(attempt.seconds_left, settings.threads)
 
 
-def _follow(attempt: Attempt, population: Population, stages: Iterator[None]) -> None:
+def _follow(attempt: Attempt, searcher: Searcher, stages: Iterator[None]) -> None:
     """Run the stages, and offer the best plan to the checker now and then, and at the end."""
     offered, due = inf, 0.0
 
     def offer() -> None:
         nonlocal offered, due
-        if population.best.cost < min(offered, NEVER):
-            offered, began = population.best.cost, attempt.seconds
-            attempt.offer(to_calls(attempt.full, population.best.routes))
+        if searcher.best_cost < offered:
+            offered, began = searcher.best_cost, attempt.seconds
+            attempt.offer(searcher.calls())
             due = began + CHECKING_RATIO * (attempt.seconds - began)
 
     for _ in stages:

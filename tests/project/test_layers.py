@@ -6,8 +6,9 @@ import pytest
 PACKAGE = Path(__file__).parents[2] / "mirp_linopy"
 MAY_IMPORT = {
     "core": set(),
-    "problems": {"core"},
-    "search": {"core", "problems"},
+    "kernels": set(),
+    "problems": {"core", "kernels"},
+    "search": {"core", "kernels", "problems"},
     "formats": {"core", "problems"},
     "reporting": {"core", "problems", "formats"},
     "milp": {"core", "problems", "formats"},

@@ -48,6 +48,21 @@ def ocean_legs(instance: xr.Dataset) -> xr.DataArray:
     return instance.allowed & at_destination(instance.allowed) & crossing
 
 
+def ocean_and_coastal_legs(instance: xr.Dataset) -> xr.DataArray:
+    """Legs run between the two roles and within a region, never between two like regions."""
+    coastal = (instance.region == at_destination(instance.region)) & (
+        instance.port != instance.to_port
+    )
+    return ocean_legs(instance) | (instance.allowed & at_destination(instance.allowed) & coastal)
+
+
+def largest_quantities(instance: xr.Dataset) -> xr.DataArray:
+    """F^max of the official files: no more than a tank and a period's rate, or a vessel."""
+    tank = instance.max_stock.max("time") + instance.rate.max("time")
+    tank = np.maximum(tank, instance.opening_stock + instance.rate.max("time"))
+    return instance.max_quantity.clip(max=tank).clip(max=instance.capacity.max())
+
+
 def start_ports(instance: xr.Dataset) -> np.ndarray:
     return instance.indexes["port"].get_indexer(instance.start_port.values)
 

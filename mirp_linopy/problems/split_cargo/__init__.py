@@ -18,7 +18,7 @@ def faults(instance: xr.Dataset) -> Iterator[Fault]:
     yield from faults_where(
         mixed.any("to_port"), "region", "also has a loading port. Give the two roles two regions."
     )
-    yield from mirplib.faults(instance, formulations.legs(instance))
+    yield from mirplib.faults(instance, mirplib.ocean_and_coastal_legs(instance))
 
 
 PROBLEM = Problem(

@@ -6,7 +6,6 @@ import xarray as xr
 
 from mirp_linopy.problems.shared import mirplib, network
 from mirp_linopy.problems.shared.balances import add_level, at_end
-from mirp_linopy.problems.shared.mirplib import at_destination
 from mirp_linopy.problems.shared.network import OUTSIDE, at_arcs
 
 
@@ -40,28 +39,11 @@ def merged_cargo_flow(model: linopy.Model, instance: xr.Dataset) -> None:
     )
 
 
-def legs(instance: xr.Dataset) -> xr.DataArray:
-    """Legs run between the two roles and within a region, never between two like regions."""
-    coastal = (instance.region == at_destination(instance.region)) & (
-        instance.port != instance.to_port
-    )
-    return mirplib.ocean_legs(instance) | (
-        instance.allowed & at_destination(instance.allowed) & coastal
-    )
-
-
-def largest_quantities(instance: xr.Dataset) -> xr.DataArray:
-    """F^max of the official files: no more than a tank and a period's rate, or a vessel."""
-    tank = instance.max_stock.max("time") + instance.rate.max("time")
-    tank = np.maximum(tank, instance.opening_stock + instance.rate.max("time"))
-    return instance.max_quantity.clip(max=tank).clip(max=instance.capacity.max())
-
-
 def add_routes_and_stock(
     model: linopy.Model, instance: xr.Dataset, groups: np.ndarray
 ) -> xr.Dataset:
     """All but the cargo on board, for `groups` of vessels. Returns the instance of those groups."""
-    fleet = mirplib.add_sailings(model, instance, legs(instance), groups)
+    fleet = mirplib.add_sailings(model, instance, mirplib.ocean_and_coastal_legs(instance), groups)
     add_operations(model, fleet, xr.DataArray(np.bincount(groups), {"vessel": fleet.vessel}))
     quantity, operates = model.variables["quantity"], model.variables["operates"]
     spot_cost = mirplib.add_stock(model, fleet, quantity.sum("vessel"), fleet.spot_limit)
@@ -74,7 +56,7 @@ def add_routes_and_stock(
 
 def add_operations(model: linopy.Model, fleet: xr.Dataset, size: xr.DataArray) -> None:
     """(1e), (1f), (1k), (1o): a vessel at a berth moves between the least and the most quantity."""
-    most = largest_quantities(fleet)
+    most = mirplib.largest_quantities(fleet)
     own_most = np.minimum(fleet.capacity, most)
     nodes = xr.ones_like(own_most)
     operates = model.add_variables(0, size * nodes, integer=True, name="operates")
@@ -140,7 +122,7 @@ def carry_cargo(
     quantity, operates = model.variables["quantity"], model.variables["operates"]
     gained = network.leaving(carried, fleet, arcs) - network.entering(carried, fleet, arcs)
     model.add_constraints(gained - fleet.direction * quantity == 0, name="cargo_balance")
-    smaller = fleet.capacity < largest_quantities(fleet)
+    smaller = fleet.capacity < mirplib.largest_quantities(fleet)
     model.add_constraints(quantity - fleet.capacity * operates <= 0, name="one_cargo", mask=smaller)
 
 

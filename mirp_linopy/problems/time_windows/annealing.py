@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp_linopy.core.compiling import inlined
+from mirp_linopy.kernels.compiling import inlined
 from mirp_linopy.problems.time_windows.dispatch import (
     AS_NEEDED,
     PATIENCE,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.core.compiling import inlined
+from mirp_linopy.kernels.compiling import inlined
 from mirp_linopy.problems.time_windows.nodes import start_ports
 
 VESSEL, PORT, PATIENCE, SHARES = range(4)

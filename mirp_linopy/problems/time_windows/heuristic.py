@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.core.compiling import compile_kernel
 from mirp_linopy.core.plan import table
+from mirp_linopy.kernels.compiling import compile_kernel
 from mirp_linopy.problems.time_windows.annealing import BEST, CURRENT, MOST_ADDED, Lists, anneal
 from mirp_linopy.problems.time_windows.calls import COLUMNS
 from mirp_linopy.problems.time_windows.dispatch import (

@@ -1,0 +1,1 @@
+"""What compiled code shares: compiling and caching, arrays of records, and random numbers."""

@@ -1,0 +1,17 @@
+"""The arrays that kernels work on."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+NEVER = 1e30  # The cost of what is not allowed. Finite, as kernels use fast maths.
+
+
+def record(**fields: Any) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def padded_zeros(size: int, dtype: DTypeLike) -> np.ndarray:
+    """Zeros with a margin, so that two threads never write to one cache line."""
+    return np.zeros(size + 128, dtype)[64:-64]

@@ -1,0 +1,1 @@
+"""Population annealing, for any problem that supplies a `Chain`."""

@@ -1,1 +1,0 @@
-"""A beam search over cargoes, for full-cargo instances with one loading port."""

@@ -1,0 +1,1 @@
+"""The search for MIRPLib's problems: one product, whole periods, and full or empty vessels."""

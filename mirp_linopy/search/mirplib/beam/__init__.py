@@ -1,0 +1,1 @@
+"""A beam search over cargoes, for visits of a single call and one loading port."""

@@ -1,0 +1,163 @@
+"""One pass of the beam through the horizon, from the prices to a plan."""
+
+from collections.abc import Callable
+from threading import Event
+
+import numpy as np
+
+from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.kernels.compiling import compile_kernel
+from mirp_linopy.search.mirplib.beam.expansion import expand
+from mirp_linopy.search.mirplib.beam.lagrangian import Lagrangian
+from mirp_linopy.search.mirplib.beam.states import STEP, Hub, make_states, open_state
+from mirp_linopy.search.mirplib.layout import ProblemData
+from mirp_linopy.search.mirplib.routes import Call, Routes
+
+# How many orders of the first discharges are tried, and by how many periods they stray at most.
+OPENINGS, LARGEST_STRAY = 50, 10
+# A vessel is needed if loading again is better by this many times the smoothing.
+SURE = 3
+# Steps whose estimates are closer than this part of the smoothing count as one.
+ALIKE = 1e-3
+DEPTHS_BETWEEN_PRUNINGS = 32
+
+
+class BeamSearch:
+    def __init__(
+        self,
+        data: ProblemData,
+        dual: Lagrangian,
+        start: Routes,
+        smoothing: float,
+        width: int,
+        seed: int,
+    ) -> None:
+        self.data, self.dual, self.start = data, dual, start
+        self.smoothing, self.width = smoothing, width
+        self.hub = _make_hub(data, dual, smoothing)
+        self.parents, self.states = (make_states(data, max(width, OPENINGS)) for _ in range(2))
+        self.steps = np.zeros(3 * width + 2 * len(data.vessels) * data.port_count, STEP)
+        self.port_values = np.zeros(data.port_count)
+        self.cost, self.path = NEVER, np.zeros(0, STEP)
+        self.history = [self._open(np.random.default_rng(seed))]
+        self.sizes = [0]  # Of the beam, at each depth.
+        self._expand: Callable[..., tuple[int, int, float, int]] = compile_kernel(
+            expand, *self._arguments(), 0, 0, 0.0, 0.0
+        )
+
+    @property
+    def goes_on(self) -> bool:
+        """False from the start if the vessels that start full find no turn to discharge."""
+        return len(self.history[-1]) > 0
+
+    def run(self, progress_reward: float, stop: Event) -> Routes | None:
+        """The best plan met before `stop`, if any. The reward is for each period gained."""
+        while self.goes_on and not stop.is_set():
+            self.history.append(self._next_steps(progress_reward, stop))
+            self.sizes.append(len(self.history[-1]))
+            self.parents, self.states = self.states, self.parents
+            if len(self.history) % DEPTHS_BETWEEN_PRUNINGS == 0:
+                self._prune()
+        return self._routes() if self.cost < NEVER else None
+
+    def _arguments(self) -> tuple[object, ...]:
+        fixed = self.data, self.dual, self.hub
+        return *fixed, self.parents, self.history[-1], self.states, self.steps, self.port_values
+
+    def _open(self, random: np.random.Generator) -> np.ndarray:
+        data, starts, states = self.data, self.start.calls[:, 0].copy(), self.parents
+        fixed = data, self.dual, starts
+        open_one = compile_kernel(open_state, *fixed, np.arange(len(starts)), states, 0)
+        for state, stray in enumerate(np.linspace(0, LARGEST_STRAY, OPENINGS)):
+            order = np.argsort(starts["period"] + stray * random.random(len(starts)))
+            open_one(*fixed, order, states, state)
+        self.openings = states.vessels[:OPENINGS].copy()
+        for state, vessels in enumerate(self.openings):
+            states.vessels[state] = vessels[np.lexsort((vessels["ready"], data.vessels["kind"]))]
+        possible = np.flatnonzero(states.costs[:OPENINGS] < NEVER)
+        steps = np.zeros(len(possible), STEP)
+        steps["parent"], steps["vessel"] = possible, -1
+        return steps
+
+    def _next_steps(self, progress_reward: float, stop: Event) -> np.ndarray:
+        done, count, cutoff = 0, 0, NEVER / 2
+        while done < len(self.history[-1]):
+            done, count, cost, state = self._expand(
+                *self._arguments(), done, count, cutoff, progress_reward
+            )
+            if cost < self.cost:
+                self.cost, self.path = cost, self._path_to(state)
+            estimates = self.steps["estimate"][:count].copy()
+            order = np.argsort(estimates)
+            order = order[np.diff(estimates[order], prepend=-NEVER) > ALIKE * self.smoothing]
+            kept = self.steps.take(order[: self.width])
+            count = len(kept)
+            self.steps[:count] = kept
+            if count == self.width:
+                cutoff = kept["estimate"][-1]
+            if stop.is_set():
+                break
+        return kept
+
+    def _path_to(self, state: int) -> np.ndarray:
+        path = np.zeros(len(self.history), STEP)
+        for depth in range(len(path) - 1, -1, -1):
+            path[depth] = self.history[depth][state]
+            state = path["parent"][depth]
+        return path
+
+    def _prune(self) -> None:
+        """Forget the steps that lead to no state of the beam."""
+        # The last steps' parents are states in use, and keep their numbers.
+        for depth in range(len(self.history) - 2, 0, -1):
+            later, earlier = self.history[depth], self.history[depth - 1]
+            alive, later["parent"] = np.unique(later["parent"], return_inverse=True)
+            self.history[depth - 1] = earlier.take(alive)
+            was_pruned = depth < len(self.history) - DEPTHS_BETWEEN_PRUNINGS - 2
+            if was_pruned and len(alive) == len(earlier):
+                break
+
+    def _routes(self) -> Routes:
+        data, hub, opening = self.data, self.hub.port, self.openings[self.path["parent"][0]]
+        kinds, cargoes = data.vessels["kind"], data.vessels["capacity"]
+        returns = data.links["periods"][kinds, :, hub]
+        ready = opening["ready"].astype(int)
+        calls: list[list[Call]] = [
+            [] if port == hub else [(port, ready[vessel] - returns[vessel, port], cargoes[vessel])]
+            for vessel, port in enumerate(opening["origin"])
+        ]
+        order = list(np.lexsort((ready, kinds)))
+        for _, _, position, kind, port, loading, discharging in self.path[1:].tolist():
+            vessel = order.pop(position)
+            calls[vessel].append((hub, loading, cargoes[vessel]))
+            ready[vessel] = loading + data.horizon
+            if port != hub:
+                calls[vessel].append((port, discharging, cargoes[vessel]))
+                ready[vessel] = discharging + returns[vessel, port]
+            later = order[position : self.hub.fleet[kind + 1] - 1]
+            order.insert(position + int((ready[later] < ready[vessel]).sum()), vessel)
+        routes = self.start.copy()
+        for vessel, own in enumerate(calls):
+            end_marker = self.start.calls[vessel, self.start.ends[vessel]].item()
+            routes.ends[vessel] = len(own) + 1
+            routes.calls[vessel, 1 : len(own) + 2] = [*own, end_marker]
+        return routes
+
+
+def _make_hub(data: ProblemData, dual: Lagrangian, smoothing: float) -> Hub:
+    port, ports, horizon = int(data.by_region[0]), data.port_count, data.horizon
+    nearest = data.links["periods"][:, port, :ports].min(axis=0)
+    nearest[port] = 0
+    back, periods = data.links[:, :ports, port, None], np.arange(2 * horizon + 1)
+    loading = np.full((len(back), 1, len(periods)), NEVER)
+    loading[:, 0, :horizon] = dual.vessel_values[:, port]
+    returning = loading + back["cost"]
+    retiring = -data.finish_reward * (horizon - 1 - periods + back["periods"])
+    values = -smoothing * np.logaddexp(-returning / smoothing, -retiring / smoothing)
+    # A vessel whose origin is the hub must still load or, from the horizon on, has left it full.
+    values[:, port, :horizon] = dual.vessel_values[:, port]
+    values[:, port, horizon:] = -data.finish_reward * (2 * horizon - 1 - periods[horizon:])
+    needed = returning < retiring - SURE * smoothing
+    needed[:, port] = True
+    fleet = np.append(0, np.bincount(data.vessels["kind"]).cumsum())
+    return Hub(port, fleet, nearest, values, needed)

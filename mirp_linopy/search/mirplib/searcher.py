@@ -1,0 +1,84 @@
+"""The search as the pipeline sees it: annealing, with niches or a beam search where they apply."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.search.annealing.population import Population
+from mirp_linopy.search.annealing.schedule import COOLING, REHEAT_SHARE, Schedule
+from mirp_linopy.search.annealing.searcher import AnnealingSearcher
+from mirp_linopy.search.contract import Effort, Unsupported
+from mirp_linopy.search.mirplib.beam.halving import SuccessiveHalving, beam_applies
+from mirp_linopy.search.mirplib.chain import RouteChain
+from mirp_linopy.search.mirplib.data import make_data, make_nodes, unsupported_rules
+from mirp_linopy.search.mirplib.layout import ProblemData
+from mirp_linopy.search.mirplib.niches import Niches
+from mirp_linopy.search.mirplib.routes import Routes, starting_routes, to_calls
+from mirp_linopy.search.mirplib.tuning import tune
+
+BEAM_SHARE = 0.75
+POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
+# Niches take this share of the budget, if that pays for enough trials to be worth it.
+NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
+
+
+class MirplibSearcher(AnnealingSearcher[Routes]):
+    """With `split_visits`, several calls in a region may share a cargo. Without, one moves it."""
+
+    def __init__(
+        self, instance: xr.Dataset, calls: pd.DataFrame | None, seed: int, *, split_visits: bool
+    ) -> None:
+        if rules := unsupported_rules(instance):
+            raise Unsupported(f"The search has no rule for {' or '.join(rules)}.")
+        data = make_data(instance, split_visits)
+        if data.loading_ports in (0, data.port_count):
+            raise Unsupported("The search needs a loading and a discharging port.")
+        start = starting_routes(instance, data, calls)
+        if start is None:
+            raise Unsupported("The search finds no way for a vessel to complete its first visit.")
+        self.instance, self.data, self.nodes = instance, data, make_nodes(instance)
+        self.start, self.tuning = start, tune(data, self.nodes)
+        population = Population(self.new_chain, start, seed, self.tuning.lengths, data.negligible)
+        self.beam = None
+        if beam_applies(data):
+            self.beam = SuccessiveHalving(population, data, self.nodes, self.tuning.voyage, seed)
+        super().__init__(population, is_plan=calls is not None)
+
+    def new_chain(self, data: ProblemData | None = None) -> RouteChain:
+        """Under other costs, if given `data`."""
+        return RouteChain(data or self.data, self.nodes, self.tuning, self.start)
+
+    def to_calls(self, solution: Routes) -> pd.DataFrame:
+        return to_calls(self.instance, solution)
+
+    def improve(self, effort: Effort, seconds: float) -> Iterator[None]:
+        population = self.population
+        schedule = Schedule(population, effort, seconds)
+        if beam := self.beam:
+            annealed = population.best.cost
+            yield from beam.run(effort.pool, schedule.batch, schedule.part(BEAM_SHARE), effort.stop)
+            if population.best.cost < annealed:
+                yield from schedule.cycle(1.0, [found.solution for found in beam.found], POLISHING)
+                return
+        niches = Niches(population, self.data, self.tuning, self.new_chain)
+        affordable = NICHE_SHARE * schedule.moves_left() / niches.trial_moves
+        niche_share = NICHE_SHARE * (self.data.split_visits and affordable >= FEWEST_TRIALS)
+        yield from schedule.cycle(1 - REHEAT_SHARE - niche_share, [self.start], COOLING)
+        if niche_share:
+            yield from _explore(niches, schedule, niche_share / (niche_share + REHEAT_SHARE))
+        yield from schedule.reheat(niches.ranked())
+
+
+def _explore(niches: Niches, schedule: Schedule[Routes], share: float) -> Iterator[None]:
+    population, effort = schedule.population, schedule.effort
+    for member in population.members:
+        niches.keep(member)
+    moves_left = schedule.part(share)
+    last = population.moves + MOST_TRIALS * niches.trial_moves
+    yield from niches.explore(
+        effort.pool,
+        4 * schedule.batch,
+        lambda: min(moves_left(), last - population.moves),
+        effort.stop,
+    )

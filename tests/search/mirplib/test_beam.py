@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from search.mirplib.searchers import effort_of, searcher_of, verdict_on
+
+import mirp_linopy as mirp
+
+
+@st.composite
+def instances(draw):
+    """Generated instances, with what the library's instances never have."""
+    sizes = {"vessels": draw(st.integers(1, 7)), "horizon": draw(st.integers(20, 50))}
+    instance = mirp.generate("full-cargo", draw(st.integers(0, 999)), **sizes)
+    random = np.random.default_rng(draw(st.integers(0, 999)))
+    vessels, ports, periods = (instance.sizes[dim] for dim in ("vessel", "port", "time"))
+    options = {
+        "berths": (("port", "time"), random.choice([0.0, 1, 2, 9], (ports, periods))),
+        "min_stock": 5.5,
+        "max_stock": instance.max_stock * random.choice([1, 1e4], ports),
+        "rate": instance.rate * random.choice([0, 0.7]),
+        "start_time": ("vessel", random.choice([0.0, 1, 3, periods + 2], vessels)),
+        "early_finish_reward": 3.0,
+        "spot_price": 0.0,
+    }
+    chosen = draw(st.sets(st.sampled_from(sorted(options)), max_size=3))
+    instance = instance.assign({name: options[name] for name in sorted(chosen)})
+    order = random.permutation(ports)
+    return mirp.load(instance.isel(port=order, to_port=order))
+
+
+def swept(instance, moves):
+    """The checker's verdict on the beam's best plan, if it has one, with the beam's cost for it."""
+    searcher = searcher_of(instance)
+    with effort_of() as effort:
+        list(searcher.beam.run(effort.pool, 1, lambda: max(moves - searcher.moves, 0), effort.stop))
+    return [(verdict_on(searcher, each.solution), each.cost) for each in searcher.beam.found[:1]]
+
+
+@settings(max_examples=20)
+@given(instances())
+def test_the_beam_and_the_checker_agree(instance):
+    for verdict, cost in swept(instance, 100_000):
+        assert verdict.violations == ()
+        assert verdict.objective == pytest.approx(cost, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_beam_alone_finds_the_optimum_of_a_small_instance(seed):
+    instance = mirp.generate("full-cargo", seed, vessels=3, horizon=25)
+    exact = mirp.solve(instance, method="mip", threads=1, time_limit=600)
+    verdict, _ = swept(instance, 400_000)[0]
+    assert exact.status == "optimal"
+    assert verdict.objective == pytest.approx(exact.objective, rel=1e-3)
+
+
+def test_a_vessel_that_starts_full_after_the_horizon_does_not_stop_the_beam():
+    instance = mirp.generate("full-cargo", 1, vessels=3, horizon=25)
+    instance["start_port"][0] = instance.port.values[-1]
+    instance["opening_cargo"][0], instance["start_time"][0] = instance.capacity[0], 30
+    verdict, cost = swept(mirp.load(instance), 100_000)[0]
+    assert verdict.feasible
+    assert verdict.objective == pytest.approx(cost)

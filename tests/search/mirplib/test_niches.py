@@ -1,0 +1,58 @@
+import pytest
+from search.mirplib.searchers import effort_of, searcher_of, verdict_on
+
+import mirp_linopy as mirp
+from mirp_linopy.search.annealing.population import Member
+from mirp_linopy.search.mirplib.data import make_data
+from mirp_linopy.search.mirplib.niches import Niches
+
+TRIALS = 8
+
+
+def explore(threads):
+    instance = mirp.generate("split-cargo", 2, vessels=4, discharging_regions=2, horizon=40)
+    searcher = searcher_of(instance)
+    niches = Niches(searcher.population, searcher.data, searcher.tuning, searcher.new_chain)
+    niches.keep(Member(searcher.start))
+
+    def moves_left():
+        return TRIALS * niches.trial_moves - searcher.moves
+
+    with effort_of(threads=threads) as effort:
+        list(niches.explore(effort.pool, 4, moves_left, effort.stop))
+    return searcher, niches
+
+
+@pytest.fixture(scope="module")
+def explored():
+    return explore(threads=2)
+
+
+def test_noisy_costs_leave_no_trace_in_the_best_plan(explored):
+    searcher, _ = explored
+    verdict = verdict_on(searcher, searcher.population.best.solution)
+    assert verdict.violations == ()
+    slack = 0.05 * verdict.costs["spot market"] + 1e-4
+    assert verdict.objective == pytest.approx(searcher.best_cost, abs=slack)
+    assert (searcher.data.links == make_data(searcher.instance, split_visits=True).links).all()
+
+
+def test_a_niche_counts_the_visits_of_each_size_to_each_region(explored):
+    searcher, niches = explored
+    full = searcher.instance
+    counts = set()
+    for member in niches.ranked():
+        calls = searcher.to_calls(member.solution)
+        regions = calls.port.map(full.region.to_series())
+        visits = calls[regions != regions.groupby(calls.vessel).shift()]
+        sizes = visits.vessel.map(full.capacity.to_series())
+        expected = visits.groupby([sizes, regions[visits.index]]).size()
+        found = niches.visits(member.solution)
+        assert sorted(found[found > 0]) == sorted(expected)
+        counts.add(found.tobytes())
+    assert len(counts) == len(niches.kept) > 1
+
+
+def test_niches_are_the_same_on_any_threads(explored):
+    one, two = ([member.score for member in each.ranked()] for _, each in (explore(1), explored))
+    assert one == two
