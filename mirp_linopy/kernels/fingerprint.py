@@ -61,10 +61,9 @@ def _split(value: Any, names: tuple[str, ...]) -> tuple[str, list[Any]]:
 
 
 def _split_data(value: Any) -> tuple[str, list[Any]]:
-    if isinstance(value, numba.types.BaseNamedTuple):  # Its own text leaves out the fields' names.
-        return "named tuple", [value.instance_class, *value]
-    if isinstance(value, numba.types.BaseTuple):
-        return "tuple", list(value)
+    if hasattr(value, "types") and isinstance(value.types, tuple):
+        # numba's type of a tuple. Its text omits the names of the fields.
+        return "numba tuple", [getattr(value, "instance_class", None), *value.types]
     if isinstance(value, type):
         members = {name: each.value for name, each in getattr(value, "__members__", {}).items()}
         fields = getattr(value, "_fields", None), getattr(value, "_field_defaults", None)
