@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from mirp_linopy.api import (
         Plan,
         Verdict,
+        Violation,
         build,
         check,
         convert,
@@ -16,10 +17,12 @@ if TYPE_CHECKING:
         figures,
         generate,
         init,
+        instance,
         load,
         load_plan,
         report,
         solve,
+        tables,
     )
 
 __version__ = "0.1.0"
@@ -29,6 +32,7 @@ __all__ = [
     "Plan",
     "SolverError",
     "Verdict",
+    "Violation",
     "build",
     "check",
     "convert",
@@ -36,10 +40,12 @@ __all__ = [
     "figures",
     "generate",
     "init",
+    "instance",
     "load",
     "load_plan",
     "report",
     "solve",
+    "tables",
 ]
 
 

@@ -1,11 +1,12 @@
-"""The verbs. Wherever one takes an instance, a path in any instance format will do."""
+"""The verbs. Wherever one takes an instance, a path, a dict of tables or a Dataset will do."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -13,11 +14,14 @@ import xarray as xr
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.instance import with_distances, with_horizon
 from mirp_linopy.core.plan import Plan, Verdict
+from mirp_linopy.core.plan import Violation as Violation
 from mirp_linopy.core.settings import DEFAULT_SECONDS, Settings, available_threads
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.atomic import require_writable
+from mirp_linopy.formats.datasets import conform_instance
 from mirp_linopy.formats.instances import read_instance, write_instance
-from mirp_linopy.problems import get_problem, problem_of, report_ignored, validate
+from mirp_linopy.formats.tables.frames import frames_of, instance_from
+from mirp_linopy.problems import get_problem, problem_of, report_ignored
 
 if TYPE_CHECKING:
     import linopy
@@ -26,28 +30,63 @@ if TYPE_CHECKING:
     from mirp_linopy.solving.attempt import OnProgress
 
 File = str | PathLike[str]
+AnyInstance = xr.Dataset | Mapping[str, Any] | Plan | File
+AnyPlan = Plan | Verdict | File
+AnyCalls: TypeAlias = AnyPlan | pd.DataFrame | Iterable[Mapping[str, Any]] | Mapping[str, Any]
 
 
 def load(
-    instance: xr.Dataset | File, *, horizon: int | None = None, problem: str | None = None
+    instance: AnyInstance, *, horizon: int | None = None, problem: str | None = None
 ) -> xr.Dataset:
-    """Read and validate an instance, cut to `horizon` periods and taken as `problem` if given."""
+    """Read and validate an instance.
+
+    instance: a path in any instance format, a dict of tables, a Dataset, or a `Plan` for its
+        instance. Every function that takes an instance takes these.
+    horizon: keep only this many periods. Data that never varies in time also extends to more.
+    problem: take the data as this problem.
+    """
+    if isinstance(instance, Plan):
+        instance = instance.instance
     if isinstance(instance, xr.Dataset):
-        loaded = instance.assign_attrs(problem=problem) if problem else instance
-        validate(loaded)
-    else:
+        loaded = conform_instance(instance, problem)
+    elif isinstance(instance, Mapping):
+        loaded = instance_from(instance, problem)
+    elif isinstance(instance, str | PathLike):
         loaded = read_instance(Path(instance), problem)
+    else:
+        raise InputError(
+            f"A value of type {type(instance).__name__} is not an instance. Give a path, a dict "
+            "of tables, or what `load` or `instance` returns."
+        )
     return with_horizon(loaded, horizon)
+
+
+def tables(instance: AnyInstance) -> dict[str, pd.DataFrame]:
+    """The tables of the instance's workbook, by name. They are copies, for `instance` to read."""
+    return frames_of(load(instance))
+
+
+def instance(given: Mapping[str, Any] | None = None, /, **tables: Any) -> xr.Dataset:
+    """An instance from tables, validated as a file is. It is the inverse of `tables`.
+
+    tables: each table under its name, such as `ports=`: a DataFrame, a list with a dict for each
+        row, or a dict with a list for each column. Any other keyword is a setting, such as
+        `problem=` or `horizon=`, and replaces that row of the table `settings`.
+    given: the same as one dict, which the keywords override.
+    """
+    if isinstance(given, xr.Dataset) or not isinstance(given, Mapping | None):
+        raise InputError("`instance` takes tables by name, as ports=... `load` takes the rest.")
+    return instance_from({**(given or {}), **tables})
 
 
 def load_plan(path: File) -> Plan:
     """Read a plan.nc."""
-    return netcdf.read_plan(Path(path))
+    return _plan(path)
 
 
 def generate(problem: str, seed: int = 0, output: File | None = None, **sizes: Any) -> xr.Dataset:
     """A random instance that has a plan. The same seed and sizes give the same data."""
-    generator = get_problem(problem).generate
+    generator = get_problem(str(problem)).generate
     known = [name for name in inspect.signature(generator).parameters if name != "seed"]
     for name in sizes.keys() - known:
         raise InputError(f'"{name}" is not a size of {problem}. {suggest(name, known)}')
@@ -59,7 +98,7 @@ def generate(problem: str, seed: int = 0, output: File | None = None, **sizes: A
 
 
 def build(
-    instance: xr.Dataset | File,
+    instance: AnyInstance,
     *,
     horizon: int | None = None,
     problem: str | None = None,
@@ -76,7 +115,7 @@ def build(
 
 
 def export(
-    instance: xr.Dataset | File,
+    instance: AnyInstance,
     output: File,
     *,
     horizon: int | None = None,
@@ -97,7 +136,7 @@ def export(
 
 
 def solve(
-    instance: xr.Dataset | File,
+    instance: AnyInstance,
     output: File | None = None,
     *,
     horizon: int | None = None,
@@ -150,23 +189,25 @@ def solve(
 
 
 def check(
-    instance: xr.Dataset | File,
-    plan: Plan | pd.DataFrame | File,
+    instance: AnyInstance,
+    plan: AnyCalls,
     output: File | None = None,
     *,
     horizon: int | None = None,
     problem: str | None = None,
     formulation: str | None = None,
 ) -> Verdict:
-    """Replay a plan: a plan.nc, port calls (.csv, .xlsx or a DataFrame) or a solver's solution.
+    """Replay a plan under the instance's rules, to find its cost and what it breaks.
 
+    plan: a `Plan` or a plan.nc; port calls as .csv, .xlsx, a DataFrame or a list of dicts; or a
+        solver's solution file.
     horizon: by default, the plan's if it states one, and otherwise the instance's.
     formulation: the model that a solver's solution belongs to; by default, told from its names.
     output: a .nc file for the plan with this verdict.
     """
     from mirp_linopy.formats.plans import checked_plan, stated_horizon
 
-    source = plan if isinstance(plan, Plan | pd.DataFrame) else Path(plan)
+    source = _plan_source(plan)
     loaded = load(
         instance, horizon=stated_horizon(source) if horizon is None else horizon, problem=problem
     )
@@ -177,11 +218,11 @@ def check(
         _spare(plan, output)
         convert(checked, output)
     assert checked.verdict
-    return checked.verdict
+    return replace(checked.verdict, plan=checked)
 
 
 def convert(
-    source: xr.Dataset | Plan | File,
+    source: AnyInstance | AnyPlan,
     target: File,
     *,
     horizon: int | None = None,
@@ -197,42 +238,71 @@ def convert(
     from mirp_linopy.formats.plans import is_plan_file, write_plan
 
     _spare(source, target)
-    if not isinstance(source, xr.Dataset | Plan) and is_plan_file(Path(source)):
+    if isinstance(source, str | PathLike) and is_plan_file(Path(source)):
         source = load_plan(source)
-    if isinstance(source, Plan):
+    if isinstance(source, Plan | Verdict):
         _refuse_options(target, "a plan", horizon=horizon, problem=problem, format=format)
-        write_plan(source, Path(target), formulation)
+        write_plan(_plan(source), Path(target), formulation)
     else:
         _refuse_options(target, "an instance", formulation=formulation)
         write_instance(load(source, horizon=horizon, problem=problem), Path(target), format)
 
 
-def report(plans: Plan | File | Iterable[Plan | File], output: File) -> None:
-    """Write one self-contained HTML page about one plan or many."""
+def report(plans: AnyPlan | Iterable[AnyPlan], output: File) -> None:
+    """Write one self-contained HTML page about one plan or many.
+
+    plans: each a `Plan`, a plan.nc, or the `Verdict` from `check`, so a broken plan can be seen.
+    """
     from mirp_linopy.reporting import write_report
 
-    given = [plans] if isinstance(plans, Plan | str | PathLike) else list(plans)
-    write_report([plan if isinstance(plan, Plan) else Path(plan) for plan in given], Path(output))
+    several = isinstance(plans, Iterable) and not isinstance(plans, str | Mapping | pd.DataFrame)
+    given: Any = plans if several else [plans]
+    write_report(list(map(_plan_or_path, given)), Path(output))
 
 
-def figures(plan: Plan | File) -> dict[str, "Figure"]:
-    """The report's plotly figures of a plan, by name."""
+def figures(plan: AnyPlan) -> dict[str, "Figure"]:
+    """The report's plotly figures of a plan, or of the `Verdict` from `check`, by name."""
     from mirp_linopy.reporting import plan_figures
 
-    return plan_figures(plan if isinstance(plan, Plan) else load_plan(plan))
+    return plan_figures(_plan(plan))
 
 
 def init(folder: File = ".", *, problem: str | None = None) -> list[Path]:
     """Make a workspace for Snakemake, with a filled-in template of `problem`. Returns its files."""
     from mirp_linopy.study import create_workspace
 
+    if not isinstance(folder, str | PathLike):
+        raise InputError(f"A value of type {type(folder).__name__} is no folder. Give a path.")
     return create_workspace(Path(folder), problem)
 
 
-def _calls(instance: xr.Dataset, plan: Plan | File, formulation: str | None) -> pd.DataFrame:
+def _calls(instance: xr.Dataset, plan: AnyCalls, formulation: str | None) -> pd.DataFrame:
     from mirp_linopy.formats.plans import checked_plan
 
-    return checked_plan(instance, plan if isinstance(plan, Plan) else Path(plan), formulation).calls
+    return checked_plan(instance, _plan_source(plan), formulation).calls
+
+
+def _plan_source(given: AnyCalls) -> Any:
+    """A plan, its path, or port calls as they were given."""
+    return _plan_or_path(given) if isinstance(given, Plan | Verdict | str | PathLike) else given
+
+
+def _plan_or_path(given: object) -> Plan | Path:
+    if isinstance(given, str | PathLike):
+        return Path(given)
+    if isinstance(given, Verdict) and given.plan is None:
+        raise InputError("This verdict belongs to a plan. Give that plan, or what `check` returns.")
+    if isinstance(plan := given.plan if isinstance(given, Verdict) else given, Plan):
+        return plan
+    raise InputError(
+        f"A value of type {type(given).__name__} is not a plan. Give what `solve` or `check` "
+        "returns, or the path of a plan.nc."
+    )
+
+
+def _plan(given: object) -> Plan:
+    plan = _plan_or_path(given)
+    return plan if isinstance(plan, Plan) else netcdf.read_plan(plan)
 
 
 def _spare(source: object, target: File) -> None:

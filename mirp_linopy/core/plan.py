@@ -8,6 +8,8 @@ from typing import Any, Literal
 import pandas as pd
 import xarray as xr
 
+from mirp_linopy.core import printing
+
 Status = Literal["optimal", "feasible", "infeasible", "no-plan"]
 
 # Every column that port calls may have, with its type. Each problem names the ones it uses.
@@ -27,7 +29,16 @@ PROGRESS_COLUMNS = ("seconds", "objective", "bound")
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `time` is the period or, in continuous time, the moment."""
+    """One broken rule.
+
+    rule: its name, from the problem's page.
+    message: what is wrong, in words.
+    vessel: the vessel concerned, or "".
+    port: the port concerned, or "".
+    product: the product concerned, or "".
+    time: the period or, in continuous time, the moment; NaN if the rule has none.
+    amount: by how much the rule is broken; NaN if that has no measure.
+    """
 
     rule: str
     message: str
@@ -49,10 +60,14 @@ class Violation:
 class Verdict:
     """What follows from a list of port calls.
 
-    `stock` (port, product, moment) and `cargo` (vessel, product, moment) are linear between their
-    moments. In discrete time, moment t is the start of period t, and the last is the horizon.
-    `timeline` has one row per stretch of a vessel's time, with `TIMELINE_COLUMNS`. Its activity is
-    laden, ballast, waiting, preparing, loading or discharging.
+    violations: each broken rule, as a `Violation`.
+    costs: the objective by component. Income is negative.
+    stock: by port, product and moment, and linear between moments. In discrete time, moment t is
+        the start of period t, and the last is the horizon.
+    cargo: what is on board, by vessel, product and moment.
+    timeline: a row for each stretch of a vessel's time, from `start` to `end`. Its `activity` is
+        laden, ballast, waiting, preparing, loading or discharging.
+    plan: in a verdict from `check`, the `Plan` that was checked.
     """
 
     violations: tuple[Violation, ...]
@@ -60,13 +75,22 @@ class Verdict:
     stock: xr.DataArray
     cargo: xr.DataArray
     timeline: pd.DataFrame
+    plan: "Plan | None" = None
+
+    def __repr__(self) -> str:
+        return printing.verdict_text(self)
+
+    def _repr_html_(self) -> str:
+        return printing.verdict_html(self)
 
     @property
     def feasible(self) -> bool:
+        """Whether no rule is broken."""
         return not self.violations
 
     @property
     def objective(self) -> float:
+        """The sum of the costs, whether or not the calls are feasible."""
         return float(sum(self.costs.values()))
 
 
@@ -74,8 +98,15 @@ class Verdict:
 class Plan:
     """The outcome of a solve, with its instance, so that it stands alone.
 
-    Under `infeasible` or `no-plan`, `calls` is empty or holds the nearest plan, whose verdict
-    lists what it breaks, and `notes` says why there is no plan.
+    instance: the data that was solved.
+    status: `optimal`, `feasible`, `infeasible` or `no-plan`.
+    calls: the port calls, as a DataFrame. Without a feasible plan, it is empty or holds the
+        nearest plan.
+    verdict: the checker's `Verdict` on the calls; None if the solve found none.
+    bound: a cost that no plan can beat; NaN if none is known.
+    notes: sentences about the solve, such as why there is no plan.
+    run: the settings, versions and seconds of the solve.
+    progress: the best objective and bound over those seconds, as a DataFrame.
     """
 
     instance: xr.Dataset
@@ -87,8 +118,15 @@ class Plan:
     run: Mapping[str, Any] = field(default_factory=dict)
     progress: pd.DataFrame = field(default_factory=lambda: table(PROGRESS_COLUMNS, []))
 
+    def __repr__(self) -> str:
+        return printing.plan_text(self)
+
+    def _repr_html_(self) -> str:
+        return printing.plan_html(self)
+
     @property
     def feasible(self) -> bool:
+        """Whether the status is `optimal` or `feasible`."""
         return self.status in ("optimal", "feasible")
 
     @property

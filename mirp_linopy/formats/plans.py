@@ -33,7 +33,7 @@ def is_plan_file(path: Path) -> bool:
 def stated_horizon(source: Source) -> int | None:
     if isinstance(source, Plan):
         return int(source.instance.horizon)
-    if isinstance(source, pd.DataFrame):
+    if not isinstance(source, Path):
         return None
     if source.suffix.lower() == ".nc":
         return int(netcdf.read_header(source)["horizon"]) if is_plan_file(source) else None

@@ -8,8 +8,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mirp_linopy.core.names import BASE
+from mirp_linopy.core.printing import number, percent
 from mirp_linopy.reporting.outline import Outline
-from mirp_linopy.reporting.style import BLUE, figure, literal, named_rows, number, percent
+from mirp_linopy.reporting.style import BLUE, figure, literal, named_rows
 from mirp_linopy.reporting.summary import CASE
 from mirp_linopy.reporting.tables import (
     Format,

@@ -8,9 +8,10 @@ import plotly.graph_objects as go
 
 from mirp_linopy.core.names import BASE
 from mirp_linopy.core.plan import Plan
+from mirp_linopy.core.printing import number, percent
 from mirp_linopy.reporting.figures import whole_plan_figures
 from mirp_linopy.reporting.routes import map_caption, map_key
-from mirp_linopy.reporting.style import Clock, number, percent
+from mirp_linopy.reporting.style import Clock
 from mirp_linopy.reporting.tables import Table, signed_percent, without_blank_columns, worded
 from mirp_linopy.reporting.tanks import by_tank, tank_figures
 

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mirp_linopy.core.plan import Plan
+from mirp_linopy.core.printing import number
 from mirp_linopy.reporting.fleet import cargo_figure, schedule_figure
 from mirp_linopy.reporting.routes import map_figure
 from mirp_linopy.reporting.style import (
@@ -18,7 +19,6 @@ from mirp_linopy.reporting.style import (
     Clock,
     figure,
     named_rows,
-    number,
 )
 from mirp_linopy.reporting.tanks import stacked, tank_figures
 

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mirp_linopy.core.plan import Verdict
+from mirp_linopy.core.printing import number
 from mirp_linopy.reporting.style import (
     ACTIVITY_COLOURS,
     SERIES_COLOURS,
@@ -14,7 +15,6 @@ from mirp_linopy.reporting.style import (
     figure,
     literal,
     named_rows,
-    number,
 )
 
 ACTIVITY_NAMES = {"laden": "sailing laden", "ballast": "in ballast"}

@@ -106,7 +106,8 @@ def _sketch(instance: xr.Dataset) -> np.ndarray:
         times = instance.travel_time
         least = times.min([dim for dim in times.dims if dim not in ("port", "to_port")])
         apart = least.variable.set_dims({"port": count, "to_port": count}).values
-    apart = shortest_path(np.nan_to_num(apart, posinf=0), directed=False)
+    # Given an array in Fortran's order, scipy prints an error and finds no paths.
+    apart = shortest_path(np.ascontiguousarray(np.nan_to_num(apart, posinf=0)), directed=False)
     apart[np.isinf(apart)] = apart[np.isfinite(apart)].max() or 1
     centring = np.eye(count) - 1 / count
     spread, directions = np.linalg.eigh(-centring @ apart**2 @ centring / 2)

@@ -1,7 +1,6 @@
 """The look that all figures share, and how they write names, numbers and times."""
 
 import html
-from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from mirp_linopy.core.instance import dates, field_values
+from mirp_linopy.core.printing import number
 
 INK, MUTED, GRID, ALARM = "#1c2733", "#66727f", "#e7ebef", "#c22f2f"
 ACTIVITY_COLOURS = {
@@ -45,21 +45,6 @@ def figure(traces: Any, height: int, **layout: Any) -> go.Figure:
 def literal(name: object) -> str:
     """Text that plotly shows as it is, where it would otherwise read tags and links."""
     return html.escape(str(name), quote=False)
-
-
-def number(value: float, sign: str = "") -> str:
-    """Up to two decimals, or three digits of a small value; nothing for an unknown one."""
-    if not isfinite(value):
-        return ""
-    if abs(value) < 1e-6:  # Solvers' noise.
-        return "0"
-    if abs(value) < 1:
-        return f"{value:{sign}.3g}"
-    return f"{value:{sign},.2f}".removesuffix(".00")
-
-
-def percent(share: float, sign: str = "") -> str:
-    return f"{round(share, 4) + 0.0:{sign},.2%}" if isfinite(share) else ""
 
 
 def named_rows(names: Any) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from mirp_linopy.reporting.style import number, percent
+from mirp_linopy.core.printing import number, percent
 
 Format = Callable[[Any], str]
 

@@ -128,3 +128,15 @@ def test_bad_requests_get_a_message_and_leave_nothing(tmp_path):
     with pytest.raises(mirp.InputError, match='Did you mean "siswanto"'):
         write_report(plans, output, paper="siswant")
     assert not list(tmp_path.iterdir())
+
+
+def test_what_check_returns_can_be_reported_drawn_and_saved(tmp_path):
+    verdict = mirp.check(shuttle(), shuttle_plan().calls[:2])
+    assert isinstance(verdict.violations[0], mirp.Violation)
+    mirp.report([verdict, shuttle_plan()], tmp_path / "report.html")
+    assert "the checker rejects this plan" in (tmp_path / "report.html").read_text()
+    assert mirp.figures(verdict)["stock"].layout.title.text == "Not feasible"
+    mirp.convert(verdict, tmp_path / "plan.nc")
+    assert len(mirp.load_plan(tmp_path / "plan.nc").verdict.violations) == len(verdict.violations)
+    with pytest.raises(mirp.InputError, match="Give that plan"):
+        mirp.report(shuttle_plan().verdict, tmp_path / "report.html")

@@ -11,13 +11,13 @@ from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import CALL_COLUMNS, table
 from mirp_linopy.core.validation import LARGEST_NUMBER
 from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
-from mirp_linopy.formats.tables.cells import CellError, as_cell, as_text, as_whole
+from mirp_linopy.formats.tables.cells import CellError, as_text, as_whole
 from mirp_linopy.formats.tables.csv_file import read_csv
+from mirp_linopy.formats.tables.frames import table_of
 from mirp_linopy.formats.tables.labels import Calendar, Names
 from mirp_linopy.formats.tables.table import (
     MOST_TITLE_ROWS,
     Record,
-    Row,
     Table,
     header_position,
     heading,
@@ -42,12 +42,10 @@ def read_calls(path: Path, instance: xr.Dataset) -> pd.DataFrame:
     return _Calls(instance).read(sheets[0])
 
 
-def conform_calls(frame: pd.DataFrame, instance: xr.Dataset, source: str) -> pd.DataFrame:
-    """`frame` with the columns and types of the instance's problem. Messages count rows from 1."""
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = [list(map(str, frame.columns)), *cells]
-    numbered = (Row(number, list(map(as_cell, row))) for number, row in enumerate(rows))
-    return _Calls(instance).read(Table.of(CALLS, source, numbered, usual_mark="."))
+def conform_calls(calls: object, instance: xr.Dataset, source: str) -> pd.DataFrame:
+    """A DataFrame, or rows as dicts, with the columns and types of the instance's problem."""
+    known = {*CALL_COLUMNS, *DATE_COLUMNS.values()}
+    return _Calls(instance).read(table_of(CALLS, source, calls, known))
 
 
 def stated_horizon(path: Path) -> int | None:

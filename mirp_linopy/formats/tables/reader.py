@@ -44,12 +44,18 @@ CONSEQUENCE = "\0"
 logger = logging.getLogger(__name__)
 
 
-def instance_of(tables: Sequence[Table], path: Path, problem: str | None) -> xr.Dataset:
-    """The instance in the `tables` of the file or folder at `path`."""
+def instance_of(tables: Sequence[Table], path: Path | str, problem: str | None) -> xr.Dataset:
+    """The instance in the `tables` of a file or folder, or of a source that only has a name."""
     return _Reading(sharing_notation(tables), path).instance(problem)
 
 
-def _warn_of_look_alikes(instance: xr.Dataset, path: Path) -> None:
+def _default_name(path: Path | str) -> str:
+    if isinstance(path, str):
+        return path
+    return (path.resolve().name if path.is_dir() else "") or path.stem
+
+
+def _warn_of_look_alikes(instance: xr.Dataset, path: Path | str) -> None:
     """A slip in a name that no table lists makes another class, region or product."""
     for kind in ("vessel_class", "region", "product", "compartment"):
         for names in look_alikes(instance[kind].values.ravel() if kind in instance else ()):
@@ -62,7 +68,7 @@ def _warn_of_look_alikes(instance: xr.Dataset, path: Path) -> None:
 class _Reading:
     """One pass over the tables, which goes on past each fault for as long as it can."""
 
-    def __init__(self, tables: Sequence[Table], path: Path) -> None:
+    def __init__(self, tables: Sequence[Table], path: Path | str) -> None:
         self.path = path
         self.faults: list[str] = []
         self.tables = self._by_name(tables)
@@ -81,7 +87,7 @@ class _Reading:
 
     def instance(self, problem: str | None) -> xr.Dataset:
         problem = problem or self._problem()
-        name = self._text("name") or (self.path.resolve().name if self.path.is_dir() else "")
+        name = self._text("name") or _default_name(self.path)
         self._read_calendar()
         horizon = self._horizon()
         sizes: dict[Any, int] = {dim: len(listed) for dim, listed in self.labels.items()}
@@ -105,7 +111,7 @@ class _Reading:
         fields = {field: (filled.dims, filled.values) for field, filled in self.filled.items()}
         labels = {dim: list(listed) for dim, listed in self.labels.items()}
         stored: dict[str, Any] = {**fields, "horizon": horizon}
-        instance = make_instance(name or self.path.stem, problem, labels, **stored)
+        instance = make_instance(name, problem, labels, **stored)
         try:
             validate(instance, self._locate)
         except InputError as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from openpyxl.utils import get_column_letter
 
@@ -34,7 +35,7 @@ class Table:
     notation: Notation
 
     @classmethod
-    def of(cls, name: str, place: str, rows: Iterable[Row], usual_mark: str) -> "Table":
+    def of(cls, name: str, place: str, rows: Iterable[Row], usual_mark: str) -> Self:
         filled = [row for row in rows if any(cell is not None for cell in row.cells)]
         cells = (cell for row in filled for cell in row.cells)
         return cls(name, place, filled, Notation.of(cells, usual_mark))

@@ -98,11 +98,11 @@ def test_all_faults_of_calls_come_at_once():
     with pytest.raises(InputError) as caught:
         conform_calls(wrong, INSTANCE, "calls")
     assert [line.split(". ")[0] for line in caught.value.lines] == [
-        'calls, row 1, column B: port "NB" is not a port',
-        "calls, row 1, column C: period 0.5 is not a whole number",
-        "calls, row 1, column D: quantity is missing",
-        "calls, row 2, column C: period -1 is below zero",
-        "calls, row 2, column D: quantity -2 is below zero",
+        'calls, row 0, column "port": port "NB" is not a port',
+        'calls, row 0, column "period": period 0.5 is not a whole number',
+        'calls, row 0, column "quantity": quantity is missing',
+        'calls, row 1, column "period": period -1 is below zero',
+        'calls, row 1, column "quantity": quantity -2 is below zero',
     ]
 
 
