@@ -6,6 +6,7 @@ models and checkers read: every field, typed, over all its dimensions.
 """
 
 import hashlib
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -20,6 +21,15 @@ from mirp_linopy.core.limits import require_size
 
 SOLE_PRODUCT = "product"
 KM_PER_NAUTICAL_MILE = 1.852
+# The labels of a dimension that a problem reads, where the instance lists none.
+UNLISTED: dict[str, list[Any]] = {
+    "compartment": ["hold"],
+    "call": [0],
+    "mode": [""],
+    "commitment": [],
+}
+
+logger = logging.getLogger(__name__)
 
 
 def make_instance(
@@ -34,10 +44,7 @@ def make_instance(
         dims, values = given if isinstance(given, tuple) else ((), given)
         stored = xr.Variable(dims, np.array(values, object if FIELDS[key].is_text else float))
         variables[key] = stored.transpose(*FIELDS[key].dims, missing_dims="ignore")
-    indexes = {
-        dim: np.array(names, int if dim in ("time", "call") else object)
-        for dim, names in coords.items()
-    }
+    indexes = {dim: _labels(dim, names) for dim, names in coords.items()}
     return xr.Dataset(variables, indexes, {"name": name, "problem": problem})
 
 
@@ -55,7 +62,22 @@ def with_horizon(instance: xr.Dataset, horizon: int | None) -> xr.Dataset:
             f"{instance.attrs['name']}: horizon {horizon} is longer than the {given} periods for "
             f"which {', '.join(varying)} are given. Use at most {given}, or extend the data."
         )
+    if horizon < given and "commitment" in instance.dims:
+        ends = field_values(instance, "latest") + 1 + field_values(instance, "stay")
+        instance = without_commitments(instance, ends > horizon, f"may end after period {horizon}")
     return instance.reindex(time=np.arange(horizon)).assign(horizon=float(horizon))
+
+
+def without_commitments(instance: xr.Dataset, dropped: xr.DataArray, reason: str) -> xr.Dataset:
+    """`instance` without the `dropped` commitments, with a note that names each and the reason."""
+    source = instance.attrs["name"]
+    gone = np.broadcast_to(dropped, instance.sizes["commitment"])
+    for name in instance.commitment.values[gone]:
+        logger.warning('%s: commitment "%s" %s, and is left out.', source, name, reason)
+    if gone.all():
+        about = [name for name in instance if "commitment" in FIELDS[str(name)].dims]
+        return instance.drop_vars([*about, "commitment"])
+    return instance.isel(commitment=~gone)
 
 
 def with_distances(instance: xr.Dataset) -> xr.Dataset:
@@ -88,9 +110,9 @@ def complete(
     `direction` is added: +1 where vessels load, -1 where they discharge, and 0 elsewhere.
     Arrays are read-only views, so a constant costs no memory however long the horizon.
     """
-    for dim, label in (("compartment", "hold"), ("call", 0)):
+    for dim, labels in UNLISTED.items():
         if dim not in instance.dims and any(dim in dims for dims in fields.values()):
-            instance = instance.assign_coords({dim: np.array([label], object if label else int)})
+            instance = instance.assign_coords({dim: _labels(dim, labels)})
     values = {name: field_values(instance, name) for name in FIELDS}
     values |= _legs(instance, values, whole_periods)
     for name, dim in (("region", "port"), ("vessel_class", "vessel")):
@@ -107,6 +129,8 @@ def complete(
 def squeeze_constant(values: xr.DataArray, keep: Iterable[str] = ()) -> xr.DataArray:
     """`values` without the dimensions along which nothing changes."""
     for dim in set(values.dims) - set(keep):
+        if not values.sizes[dim]:
+            continue
         first = values.isel({dim: 0}, drop=True)
         if values.variable.broadcast_equals(first.variable):
             values = first
@@ -134,6 +158,10 @@ def dates(instance: xr.Dataset, moments: Any) -> pd.DatetimeIndex | None:
         field_values(instance, "period_hours")
     )
     return (pd.Timestamp(start) + pd.to_timedelta(hours, unit="h")).round("s")
+
+
+def _labels(dim: str, labels: list[Any]) -> np.ndarray:
+    return np.array(labels, int if dim in ("time", "call") else object)
 
 
 def _legs(

@@ -13,6 +13,8 @@ MOST_LABELS = {
     "product": 50,
     "compartment": 50,
     "call": 500,
+    "mode": 20,
+    "commitment": 2_000,
 }
 MOST_CELLS = 200_000_000
 

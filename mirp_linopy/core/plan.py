@@ -22,6 +22,7 @@ CALL_COLUMNS: dict[str, type] = {
     "period": int,
     "start": float,  # In continuous time: the vessel enters the port, or begins to prepare.
     "departure": float,
+    "mode": str,  # The speed of the leg into the call.
 }
 TIMELINE_COLUMNS = ("vessel", "activity", "start", "end", "port", "to_port", "quantity")
 PROGRESS_COLUMNS = ("seconds", "objective", "bound")

@@ -1,16 +1,17 @@
 """Faults in an instance's data, found from the fields' declarations."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import suggest
 from mirp_linopy.core.fields import FIELDS, Field
-from mirp_linopy.core.instance import field_values, is_given, squeeze_constant
+from mirp_linopy.core.instance import UNLISTED, field_values, is_given, squeeze_constant
 
 MOST_FAULTS_OF_A_KIND = 25
 LARGEST_NUMBER = 1e12
@@ -34,8 +35,10 @@ class Fault:
         labels = ", ".join(
             f"period {label}" if dim == "time" else f'{dim} "{label}"'
             for dim, label in self.at.items()
+            if label != ""
         )
-        return f"{self.field}{' of ' + labels if labels else ''} {self.message}"
+        name = (FIELDS[self.field].column if self.field in FIELDS else "") or self.field
+        return f"{name}{' of ' + labels if labels else ''} {self.message}"
 
 
 Locate = Callable[[Fault], str]
@@ -58,12 +61,15 @@ def faults_where(
 
 
 def field_faults(
-    instance: xr.Dataset, fields: Mapping[str, tuple[str, ...]], may_omit: tuple[str, ...] = ()
+    instance: xr.Dataset,
+    fields: Mapping[str, tuple[str, ...]],
+    may_omit: tuple[str, ...] = (),
+    signed: tuple[str, ...] = (),
 ) -> Iterator[Fault]:
     """Faults of single fields, for a problem that reads `fields` over those dimensions."""
-    for dim in ("vessel", "port", "product"):
-        labels = instance.indexes[dim]
-        if labels.empty:
+    for dim in ("vessel", "port", "product", "mode", "commitment"):
+        labels = instance.indexes.get(dim, pd.Index([]))
+        if labels.empty and dim not in UNLISTED:
             yield Fault(dim, {}, f"has no entries. Add at least one {dim}.")
         for label in labels[labels.duplicated()]:
             yield Fault(dim, {dim: label}, "is named twice. Rename or remove one.")
@@ -73,7 +79,8 @@ def field_faults(
         elif extra := set(instance[name].dims) - set(FIELDS[name].dims):
             yield Fault(name, {}, f"cannot vary by {extra.pop()}. Give it one value.")
         else:
-            yield from _value_faults(instance, FIELDS[name])
+            field = replace(FIELDS[name], least=-np.inf) if name in signed else FIELDS[name]
+            yield from _value_faults(instance, field)
     for name, dims in fields.items():
         values = field_values(instance, name)
         if FIELDS[name].default is None and name not in may_omit:

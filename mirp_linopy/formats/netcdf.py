@@ -10,20 +10,24 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.fields import FIRST_VERSION
 from mirp_linopy.core.limits import MOST_CELLS, require_size
 from mirp_linopy.core.plan import Plan, Verdict, Violation, table
 from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.problems import problem_of
 
-FORMAT_VERSION = 1
+# The latest. A file gets the earliest version that holds it, so that more releases can read it.
+FORMAT_VERSION = 2
 
 
 def write_instance(instance: xr.Dataset, path: Path) -> None:
-    _write({"/": instance.assign_attrs(format_version=FORMAT_VERSION, content="instance")}, path)
+    version = _version(instance)
+    _write({"/": instance.assign_attrs(format_version=version, content="instance")}, path)
 
 
 def write_plan(plan: Plan, path: Path) -> None:
     root = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _version(plan.instance),
         "content": "plan",
         "name": plan.instance.attrs["name"],
         "problem": plan.instance.attrs["problem"],
@@ -53,8 +57,8 @@ def write_plan(plan: Plan, path: Path) -> None:
 
 
 def write_dataset(dataset: xr.Dataset, path: Path, content: str) -> None:
-    """Any other result, such as a summary, under the same format version."""
-    _write({"/": dataset.assign_attrs(format_version=FORMAT_VERSION, content=content)}, path)
+    """Any other result, such as a summary."""
+    _write({"/": dataset.assign_attrs(format_version=1, content=content)}, path)
 
 
 def read_header(path: Path) -> dict[str, Any]:
@@ -108,6 +112,11 @@ def read_plan(path: Path) -> Plan:
         )
     except (KeyError, ValueError) as error:
         raise _damaged(path, error) from error
+
+
+def _version(instance: xr.Dataset) -> int:
+    """The first version that knows every field which the instance has or its problem reads."""
+    return max(FIRST_VERSION[str(name)] for name in (*instance, *problem_of(instance).fields))
 
 
 def _verdict(groups: dict[str, xr.Dataset]) -> Verdict:

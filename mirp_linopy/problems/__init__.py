@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mirp_linopy.problems.contract import Problem
 
 # Each is the `PROBLEM` of the package of that name, imported on first use as linopy loads slowly.
-PROBLEMS = ("split-cargo", "full-cargo", "multiproduct", "time-windows", "fixed-routes")
+PROBLEMS = ("split-cargo", "full-cargo", "multiproduct", "time-windows", "fixed-routes", "general")
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def validate(instance: xr.Dataset, locate: Locate | None = None) -> None:
     """Raise one error with all the faults of `instance`, each at the place that `locate` gives."""
     problem = problem_of(instance)
     require_size(instance.attrs["name"], instance.sizes)
-    faults = list(field_faults(instance, problem.fields, problem.may_omit))
+    faults = list(field_faults(instance, problem.fields, problem.may_omit, problem.signed))
     sound = problem.fields.keys() - {fault.field for fault in faults}
     labels_are_sound = all(fault.field in FIELDS for fault in faults)
     fields_are_sound = not faults

@@ -53,6 +53,8 @@ class Problem:
     formulations: the first is the default.
     generate: takes `seed` and sizes as keywords, and returns a stored instance that is feasible.
     may_omit: required fields that this problem lets stay blank.
+    signed: fields that may be negative in this problem alone.
+    derive: adds to a completed instance what follows from its fields under these rules.
     faults: what is wrong with the data beyond single fields.
     kept_anyway: the unread fields of a stored instance that all its plans satisfy.
     relaxation: builds a model whose LP bounds the problem better or sooner than the default's.
@@ -70,6 +72,8 @@ class Problem:
     generate: Callable[..., xr.Dataset]
     faults: Callable[[xr.Dataset], Iterable[Fault]]
     may_omit: tuple[str, ...] = ()
+    signed: tuple[str, ...] = ()
+    derive: Callable[[xr.Dataset], xr.Dataset] = lambda instance: instance
     kept_anyway: Callable[[xr.Dataset], Iterable[str]] = lambda instance: ()
     relaxation: Callable[[linopy.Model, xr.Dataset], None] | None = None
     starting_plan: Callable[[xr.Dataset, float, int, int, Event], pd.DataFrame | None] | None = None
@@ -80,12 +84,12 @@ class Problem:
         return "period" in self.call_columns
 
     def complete(self, instance: xr.Dataset) -> xr.Dataset:
-        return complete(instance, self.fields, whole_periods=self.discrete)
+        return self.derive(complete(instance, self.fields, whole_periods=self.discrete))
 
     def formulation_name(self, name: str | None) -> str:
         """`name` if this problem has such a formulation; its default for None."""
         if name is None:
-            return next(iter(self.formulations))
+            return next(iter(self.formulations), "")
         if name not in self.formulations:
             raise InputError(
                 f'"{name}" is not a formulation of {self.name}. {suggest(name, self.formulations)}'

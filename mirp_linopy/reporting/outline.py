@@ -69,7 +69,7 @@ def _is_ordinary(file: netCDF4.Dataset) -> bool:
     cells = max(
         file[name].size for name in (*TIMELINE, *TANKS) if name.split("/")[0] in file.groups
     )
-    return file.__dict__["format_version"] == netcdf.FORMAT_VERSION and cells <= MOST_CELLS
+    return file.__dict__["format_version"] <= netcdf.FORMAT_VERSION and cells <= MOST_CELLS
 
 
 def _of_file(file: netCDF4.Dataset) -> Outline:

@@ -104,6 +104,8 @@ class Change(Section):
     product: Labels | None = None
     compartment: Labels | None = None
     call: Labels | None = None
+    mode: Labels | None = None
+    commitment: Labels | None = None
     first: Moment | None = Field(None, alias="from")
     last: Moment | None = Field(None, alias="until")
 

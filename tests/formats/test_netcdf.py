@@ -21,7 +21,7 @@ def test_an_instance_comes_back_whole(problem, tmp_path):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_stored_plan_opens_and_costs_the_same(problem, tmp_path):
-    plan = mirp.load_plan(STORED / f"{problem}.nc")
+    plan = mirp.load_plan(next(STORED.parent.glob(f"version-*/{problem}.nc")))
     verdict = mirp.check(plan.instance, plan.calls)
     assert verdict.feasible
     assert verdict.costs == pytest.approx(plan.verdict.costs)

@@ -13,7 +13,7 @@ from milp import small
 import mirp_linopy as mirp
 from mirp_linopy.formats.model_file import write_model
 from mirp_linopy.milp.registry import run_solver
-from mirp_linopy.problems import PROBLEMS, get_problem
+from mirp_linopy.problems import get_problem
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
@@ -73,7 +73,7 @@ def test_exports_are_the_same_bytes_in_every_process(tmp_path):
     assert differing == []
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", dict(small.FORMULATIONS))
 def test_exports_do_not_depend_on_how_an_instance_is_stored(problem, tmp_path):
     mirp.convert(small.instance(problem), tmp_path / "instance.nc")
     mirp.export(tmp_path / "instance.nc", tmp_path / "stored.mps")

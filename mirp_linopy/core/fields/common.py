@@ -42,10 +42,11 @@ FIELDS = (
 
     Field("vessel_class", VESSEL, "", "Name shared by sister vessels. Default: a class of its own.",
           "", "text"),
-    Field("capacity", ("vessel", "product"), "units", "Most that the vessel carries."),
+    Field("capacity", ("vessel", "product"), "units",
+          "Most that the vessel carries. In general, blank means the sum of its compartments."),
     Field("opening_cargo", ("vessel", "product"), "units", "On board at the start.", 0),
     Field("start_port", VESSEL, "",
-          "Where the vessel becomes available. In multiproduct, blank means any port.",
+          "Where the vessel becomes available. In multiproduct and general, blank means any port.",
           kind="port"),
     Field("start_time", VESSEL, "periods", "When the vessel becomes available, from 0.", 0),
     Field("optional", VESSEL, "yes or no", "Whether the vessel may be left unused.", 0, "flag"),

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal
 
-DIMENSIONS = ("vessel", "port", "to_port", "product", "compartment", "call", "time")
+DIMENSIONS = (
+    *("vessel", "port", "to_port", "product", "compartment", "call"),
+    *("mode", "commitment", "time"),
+)
+# A field of one of these kinds holds a label of the dimension of that name.
+LABEL_KINDS = ("port", "product", "vessel")
 
-Kind = Literal["number", "integer", "flag", "text", "port", "product"]
+Kind = Literal["number", "integer", "flag", "text", "port", "product", "vessel"]
 
 
 @dataclass(frozen=True)
@@ -15,6 +20,7 @@ class Field:
 
     An instance may store a field over any subset of `dims`; it is then the same along the rest.
     `default` is None where a value is required, and NaN or "" where it may stay unknown.
+    `column` heads it in its own table, if that is shorter than its name.
     """
 
     name: str
@@ -26,7 +32,8 @@ class Field:
     least: float = 0
     most: float = inf
     choices: tuple[str, ...] = ()
+    column: str = ""
 
     @property
     def is_text(self) -> bool:
-        return self.kind in ("text", "port", "product")
+        return self.kind == "text" or self.kind in LABEL_KINDS

@@ -68,10 +68,13 @@ class _Calls:
     def __init__(self, instance: xr.Dataset) -> None:
         self.columns = problem_of(instance).call_columns
         self.names = {
-            column: Names(column, map(str, instance[column].values))
+            column: Names(column, map(str, instance.indexes.get(column, ())))
             for column in self.columns
             if CALL_COLUMNS[column] is str
         }
+        capacity = field_values(instance, "compartment_capacity")
+        lacking = (capacity == 0).all(set(capacity.dims) - {"vessel"})
+        self.single_hold = set(instance.vessel.values[lacking.broadcast_like(instance.vessel)])
         start, hours = (field_values(instance, name) for name in ("start_date", "period_hours"))
         self.calendar = Calendar(start.item(), float(hours))
 
@@ -109,8 +112,13 @@ class _Calls:
         return [
             column
             for column in self.columns
-            if not headed & {column, DATE_COLUMNS.get(column)} and not self._only_name(column)
+            if not headed & {column, DATE_COLUMNS.get(column)} and self._is_a_choice(column)
         ]
+
+    def _is_a_choice(self, column: str) -> bool:
+        if column in ("product", "compartment", "mode"):
+            return len(self.names[column].positions) > 1
+        return True
 
     def _only_name(self, column: str) -> str | None:
         """The product or the compartment, if there is no choice."""
@@ -136,9 +144,15 @@ class _Calls:
         return max(number, 0)
 
     def _blank(self, record: Record, column: str) -> str:
+        if column == "mode":  # Whether the leg needs one is for the checker to say.
+            return ""
         idle = False
         with suppress(CellError):
             idle = record.table.notation.number(record["quantity"]) == 0
+        with suppress(CellError):
+            vessel = self.names["vessel"].find(as_text(record["vessel"]))
+            if column == "compartment" and (vessel is None or vessel in self.single_hold):
+                return ""
         if idle and column == "compartment":  # Naming one would add its set-up to the call.
             return ""
         if name := self._only_name(column):

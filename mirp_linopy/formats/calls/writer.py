@@ -21,6 +21,7 @@ MEANINGS = {
     "period": "When the vessel works, counted from 0.",
     "start": "When the vessel enters the port or begins to prepare, in periods from 0.",
     "departure": "When the vessel leaves, in periods from 0.",
+    "mode": "The speed of the leg into the call, as named in the table speeds.",
     **dict.fromkeys(DATE_COLUMNS.values(), EITHER),
 }
 HOW_TO_EDIT = (

@@ -10,7 +10,13 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.fields import FIELDS
-from mirp_linopy.core.instance import SOLE_PRODUCT, complete, field_values, squeeze_constant
+from mirp_linopy.core.instance import (
+    SOLE_PRODUCT,
+    UNLISTED,
+    complete,
+    field_values,
+    squeeze_constant,
+)
 from mirp_linopy.formats.atomic import atomic_folder
 from mirp_linopy.formats.mirplib import layout
 from mirp_linopy.formats.mirplib.layout import ROLES
@@ -78,7 +84,7 @@ def _completed(instance: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
 def _differences(instance: xr.Dataset, written: xr.Dataset) -> list[str]:
     stated = {*instance, *written, "distance", "travel_cost"}
     names = [name for name in FIELDS if name in stated]
-    if foreign := [name for name in names if {"call", "compartment"} & set(FIELDS[name].dims)]:
+    if foreign := [name for name in names if UNLISTED.keys() & FIELDS[name].dims]:
         return foreign
     ours, theirs = _completed(instance, names), _completed(written, names)
 

@@ -27,7 +27,7 @@ def list_labels(records: Records, faults: list[str]) -> dict[str, dict[Any, Reco
     for dim, table in LISTED_IN.items():
         if dim == "product" and not records[table]:
             table = "stocks"
-        one_row_each = table in ("ports", "vessels", "products")
+        one_row_each = table in ("ports", "vessels", "products", "commitments")
         listed = labels[dim] = {}
         sound = []
         for record in records[table]:

@@ -23,6 +23,8 @@ TABLES: dict[str, tuple[str, ...]] = {
     "vessel_ports": ("vessel", "port", "product"),
     "compartments": ("vessel", "compartment", "port", "product"),
     "routes": ("vessel", "call", "port", "product", "compartment"),
+    "speeds": ("vessel", "mode"),
+    "commitments": ("commitment",),
     "legs": ("vessel", "port", "to_port", "product", "compartment", "call"),
     CHANGES: NAME_KEYS,
 }
@@ -33,9 +35,13 @@ LISTED_IN = {
     "product": "products",
     "compartment": "compartments",
     "call": "routes",
+    "mode": "speeds",
+    "commitment": "commitments",
 }
 # A field is spelt out along the first of these that it has, even where its values are all alike.
 USUAL_KEYS = (
+    {"commitment"},
+    {"vessel", "mode"},
     {"vessel", "call"},
     {"vessel", "compartment"},
     {"port", "to_port"},
@@ -54,6 +60,8 @@ MEANINGS = {
     "product": "Name of a product. Outside the table of products, blank means all.",
     "compartment": "Name of a compartment of the vessel. Blank means all.",
     "call": "Number of the call along the vessel's route. Blank means all.",
+    "mode": "Name of one of the vessel's speeds, such as eco. Blank means all.",
+    "commitment": "Name of a call that the plan must have, such as a booked cargo or a dry dock.",
     "from": "First period (from 0) or date of the change. Blank means from the start.",
     "to": "Last period or date of the change, included. Blank means until the next change.",
 }
@@ -67,6 +75,15 @@ def usual_keys(dims: Collection[str], several_products: bool) -> set[str]:
 
 def table_for(keys: Collection[str]) -> str:
     return next(name for name, held in TABLES.items() if set(keys) <= set(held))
+
+
+def short_headings(table: str) -> dict[str, str]:
+    """The fields that have a shorter heading in `table`, by that heading."""
+    return {
+        field.column: field.name
+        for field in FIELDS.values()
+        if field.column and table_for(field.dims) == table
+    }
 
 
 def takes_dates(field: Field) -> bool:

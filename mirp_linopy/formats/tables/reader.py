@@ -11,6 +11,7 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.core.fields.declaration import LABEL_KINDS
 from mirp_linopy.core.instance import make_instance
 from mirp_linopy.core.limits import require_size
 from mirp_linopy.core.validation import Fault
@@ -23,6 +24,7 @@ from mirp_linopy.formats.tables.layout import (
     LISTED_IN,
     SETTINGS,
     TABLES,
+    short_headings,
     table_for,
     usual_keys,
 )
@@ -57,7 +59,7 @@ def _default_name(path: Path | str) -> str:
 
 def _warn_of_look_alikes(instance: xr.Dataset, path: Path | str) -> None:
     """A slip in a name that no table lists makes another class, region or product."""
-    for kind in ("vessel_class", "region", "product", "compartment"):
+    for kind in ("vessel_class", "region", "product", "compartment", "mode"):
         for names in look_alikes(instance[kind].values.ravel() if kind in instance else ()):
             listed = " and ".join(f'"{name}"' for name in names)
             logger.warning(
@@ -74,7 +76,11 @@ class _Reading:
         self.tables = self._by_name(tables)
         self.settings = read_settings(self.tables[SETTINGS], self.faults)
         self.records = {
-            name: [record for table in found for record in table.records(COLUMNS, self.faults)]
+            name: [
+                record
+                for table in found
+                for record in table.records(COLUMNS, self.faults, short_headings(name))
+            ]
             for name, found in self.tables.items()
             if name != SETTINGS
         }
@@ -207,7 +213,7 @@ class _Reading:
         field, value = FIELDS[name], None
         try:
             value = field_value(field, record[column], record.table.notation, self.calendar)
-            if field.kind in ("port", "product"):
+            if field.kind in LABEL_KINDS:
                 value = self.keys.names[field.kind].find(str(value)) or value
             if scope and (extra := [dim for dim in scope.at if dim not in field.dims]):
                 scope, home = None, self._home(name)
@@ -216,7 +222,7 @@ class _Reading:
                 scope = None
                 raise CellError(f'is a setting. Give it in the table "{SETTINGS}".')
         except CellError as error:
-            self.faults.append(f"{record.where(column)}: {name} {error}")
+            self.faults.append(f"{record.where(column)}: {field.column or name} {error}")
         if scope is None or value is None:
             self.spoilt.add(name)
         if scope is not None:

@@ -6,7 +6,14 @@ from datetime import datetime
 
 from mirp_linopy.core.errors import suggest
 from mirp_linopy.core.fields import FIELDS, Field
-from mirp_linopy.formats.tables.cells import Cell, CellError, Notation, as_flag, as_text
+from mirp_linopy.formats.tables.cells import (
+    Cell,
+    CellError,
+    Notation,
+    as_flag,
+    as_text,
+    looks_like_date,
+)
 from mirp_linopy.formats.tables.labels import Calendar
 from mirp_linopy.formats.tables.layout import SETTING_COLUMNS, takes_dates
 from mirp_linopy.formats.tables.table import Record, Table, heading, is_remark
@@ -40,9 +47,17 @@ def field_value(field: Field, cell: Cell, notation: Notation, calendar: Calendar
         return next((choice for choice in field.choices if fold(choice) == fold(text)), text)
     if field.kind == "flag":
         return as_flag(cell)
+    if field.name == "latest":
+        return _last_period(cell, notation, calendar)
     if takes_dates(field):
         return calendar.moment(cell, notation)
     return notation.number(cell, percent=field.unit in ("share", "factor"))
+
+
+def _last_period(cell: Cell, notation: Notation, calendar: Calendar) -> float:
+    if looks_like_date(cell):
+        return float(calendar.last_period(cell, notation))
+    return calendar.moment(cell, notation)
 
 
 def _date_text(cell: Cell, notation: Notation) -> str:

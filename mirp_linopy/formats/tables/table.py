@@ -46,8 +46,13 @@ class Table:
         letter = "" if column is None else f", column {get_column_letter(column + 1)}"
         return f"{self.place}, row {row.number}{letter}"
 
-    def records(self, known: Collection[str], faults: list[str]) -> list["Record"]:
-        """The rows below the header, by column name. What is wrong is added to `faults`."""
+    def records(
+        self, known: Collection[str], faults: list[str], renamed: Mapping[str, str] | None = None
+    ) -> list["Record"]:
+        """The rows below the header, by column name. What is wrong is added to `faults`.
+
+        renamed: the column that a heading stands for in this table, if not the one of its name.
+        """
         if not self.rows:
             return []
         start = header_position([row.cells for row in self.rows[:MOST_TITLE_ROWS]], known)
@@ -56,7 +61,7 @@ class Table:
             faults.append(f"{self.place}: has no header. Add a row of column names, as {example}.")
             return []
         header = self.rows[start]
-        columns = self._columns(header, known, faults)
+        columns = self._columns(header, known, faults, renamed or {})
         records = []
         for row in self.rows[start + 1 :]:
             if len(columns) > 1 and (row.cells == header.cells or _is_comment(row)):
@@ -69,14 +74,16 @@ class Table:
             records.append(Record(self, row, columns))
         return records
 
-    def _columns(self, header: Row, known: Collection[str], faults: list[str]) -> dict[str, int]:
+    def _columns(
+        self, header: Row, known: Collection[str], faults: list[str], renamed: Mapping[str, str]
+    ) -> dict[str, int]:
         columns: dict[str, int] = {}
         for position, cell in enumerate(header.cells):
             name, where = heading(cell), self.where(header, position)
-            if name in columns:
+            if renamed.get(name, name) in columns:
                 faults.append(f'{where}: "{name}" heads two columns. Remove one.')
             elif name in known:
-                columns[name] = position
+                columns[renamed.get(name, name)] = position
             elif name and not is_remark(name):
                 faults.append(
                     f'{where}: "{cell}" is not a column. {suggest(name, known)} '

@@ -20,6 +20,7 @@ from mirp_linopy.formats.tables.layout import (
     SETTINGS,
     TABLES,
     explain,
+    short_headings,
     table_for,
     usual_keys,
 )
@@ -43,7 +44,7 @@ def sheets_of(instance: xr.Dataset, place: str, blank_columns: Iterable[str] = (
     columns: dict[str, list[str]] = {name: [] for name in TABLES}
     for name in (name for name in FIELDS if name in instance or name in blank_columns):
         values = squeeze_constant(_stored(instance, name))
-        dims = [dim for dim in FIELDS[name].dims if dim in instance.coords]
+        dims = [dim for dim in FIELDS[name].dims if dim in instance.coords or name not in instance]
         keys = usual_keys(dims, several_products and "product" in read_over.get(name, dims))
         keys |= set(map(str, values.dims)) - {"time"}
         home = table_for(keys)
@@ -72,18 +73,18 @@ def _stored(instance: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def _listings(instance: xr.Dataset) -> dict[str, Rows]:
-    """Empty tables, but for the rows that list ports, vessels and products in their order."""
+    """Empty tables, but for those with one row for each label, in their order."""
     tables: dict[str, Rows] = {name: {} for name in TABLES}
-    for dim in ("port", "vessel", "product"):
-        labels = instance[dim].values.tolist()
+    for dim in ("port", "vessel", "product", "commitment"):
+        labels = list(instance.indexes.get(dim, ()))
         if dim != "product" or labels != [SOLE_PRODUCT]:
             tables[LISTED_IN[dim]] = {((dim, label),): {} for label in labels}
     return tables
 
 
 def _add_unlisted(instance: xr.Dataset, tables: dict[str, Rows]) -> None:
-    """List compartments and calls in rows of their own, if the data's rows would not do it."""
-    for dim in ("compartment", "call"):
+    """List labels in rows of their own, if the data's rows would not do it in their order."""
+    for dim in ("compartment", "call", "mode"):
         if dim in instance.coords:
             rows, labels = tables[LISTED_IN[dim]], instance[dim].values.tolist()
             named = dict.fromkeys(dict(key)[dim] for key in rows if dim in dict(key))
@@ -160,7 +161,9 @@ def _sheet(name: str, rows: Rows, columns: list[str]) -> Sheet:
     for row in merged:
         row |= {key: float(row[key]) for key in ("call", "from", "to") if key in row}
     body = [[row.get(column) for column in header] for row in merged]
-    return Sheet(name, header, body, {column: explain(column) for column in header})
+    short = {column: heading for heading, column in short_headings(name).items()}
+    meanings = {short.get(column, column): explain(column) for column in header}
+    return Sheet(name, list(meanings), body, meanings)
 
 
 def _require_plain_names(instance: xr.Dataset, place: str) -> None:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import mirp_linopy as mirp
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.instance import fingerprint, make_instance
 from mirp_linopy.formats.tables.template import write_template
 from mirp_linopy.problems import PROBLEMS, get_problem
@@ -97,4 +98,4 @@ def test_a_template_is_a_generated_instance_with_every_column_explained(tmp_path
     book = openpyxl.load_workbook(tmp_path / "fleet.xlsx")
     explained = {name for name, _, note in book["settings"].values if note}
     explained |= {cell.value for sheet in book for cell in sheet[1] if cell.comment}
-    assert explained >= rules.fields.keys()
+    assert explained >= {FIELDS[name].column or name for name in rules.fields}

@@ -1,0 +1,99 @@
+"""Each tank's stock over time, with its limits and its costs."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from mirp_linopy.core.plan import Violation
+from mirp_linopy.problems.general.checker.replay import Call, Curve, Replay
+
+Tank = tuple[int, int]
+
+
+def follow_tanks(replay: Replay, calls: list[Call]) -> None:
+    data = replay.data
+    changes = defaultdict(list)
+    for call in calls:
+        for transfer in call.transfers:
+            change = transfer.begins, transfer.ends, -transfer.direction * transfer.quantity
+            changes[call.port, transfer.product].append(change)
+    for port, product in np.argwhere(data.direction != 0).tolist():
+        tank = port, product
+        stock = _with_soft_limit(replay, tank, _unlimited(replay, tank, changes[tank]))
+        replay.costs["holding"] += data.holding_cost[tank] * np.trapezoid(stock[1], stock[0])
+        replay.stock[tank] = stock
+        _check_limits(replay, tank, stock)
+        _check_closing(replay, tank, stock[1][-1])
+
+
+def _unlimited(replay: Replay, tank: Tank, changes: list[tuple[float, float, float]]) -> Curve:
+    """The stock if it had no limits, at each moment at which its slope or a limit changes."""
+    data = replay.data
+    series = np.stack([data.rate[tank], data.min_stock[tank], data.max_stock[tank]])
+    pumped = replay.curve(changes)
+    moments = np.union1d(pumped[0], np.flatnonzero(np.diff(series).any(axis=0)) + 1)
+    made = np.interp(moments, np.arange(replay.horizon + 1), np.append(0, series[0].cumsum()))
+    own = data.opening_stock[tank] + data.direction[tank] * made
+    return moments, own + np.interp(moments, *pumped)
+
+
+def _with_soft_limit(replay: Replay, tank: Tank, stock: Curve) -> Curve:
+    """What is lost by any moment is the furthest that the unlimited stock has passed the limit."""
+    data, (moments, levels) = replay.data, stock
+    sign = data.direction[tank]
+    component = "overflow" if sign > 0 else "shortage"
+    cost = getattr(data, f"{component}_cost")[tank]
+    if np.isnan(cost):
+        return stock
+    limits = (data.max_stock if sign > 0 else data.min_stock)[tank][moments[:-1].astype(int)]
+    points, lost = [], 0.0
+    stretches = zip(moments[:-1], moments[1:], levels[:-1], levels[1:], limits, strict=True)
+    for begin, end, first, last, limit in stretches:
+        beyond_first, beyond_last = sign * (first - limit), sign * (last - limit)
+        lost = max(lost, beyond_first)
+        points.append((begin, first - sign * lost))
+        if beyond_last > lost:
+            reached = np.interp(lost, (beyond_first, beyond_last), (begin, end))
+            points += [(reached, limit)] if begin < reached < end else []
+            lost = beyond_last
+    points.append((moments[-1], levels[-1] - sign * lost))
+    replay.costs[component] += cost * lost
+    return np.array(points)[:, 0], np.array(points)[:, 1]
+
+
+def _check_limits(replay: Replay, tank: Tank, stock: Curve) -> None:
+    """One violation for each stretch off limits, from the moment at which the limit is crossed."""
+    data = replay.data
+    # Both ends of each stretch, under the limits of the period that it lies in.
+    periods = np.repeat(stock[0][:-1].astype(int), 2)
+    moments, levels = (np.repeat(values, 2)[1:-1] for values in stock)
+    sides = (
+        ("shortage", "below its minimum", data.min_stock[tank][periods] - levels),
+        ("overflow", "above its maximum", levels - data.max_stock[tank][periods]),
+    )
+    for rule, side, excess in sides:
+        beyond = excess > replay.tolerance
+        if not beyond.any():
+            continue
+        for first, after in np.flatnonzero(np.diff(beyond, prepend=0, append=0)).reshape(-1, 2):
+            rising = slice(max(first - 1, 0), first + 1)
+            worst = first + excess[first:after].argmax()
+            message = f"stock is {excess[worst]:g} {side} by {moments[worst]:g}"
+            crossed = np.interp(0, excess[rising], moments[rising])
+            _breaks(replay, tank, rule, message, crossed, excess[worst])
+
+
+def _check_closing(replay: Replay, tank: Tank, level: float) -> None:
+    closing, sign = replay.data.closing_stock[tank], replay.data.direction[tank]
+    if (excess := sign * (level - closing)) > replay.tolerance:
+        message = f"stock ends at {level:g}, {'above' if sign > 0 else 'below'} its {closing:g}"
+        _breaks(replay, tank, "closing-stock", message, replay.horizon, excess)
+
+
+def _breaks(
+    replay: Replay, tank: Tank, rule: str, message: str, time: float, amount: float
+) -> None:
+    port, product = replay.data.port[tank[0]], replay.data.product[tank[1]]
+    replay.violations.append(
+        Violation(rule, message, "", port, product, float(time), float(amount))
+    )

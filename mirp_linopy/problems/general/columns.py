@@ -1,0 +1,3 @@
+"""The columns of a plan."""
+
+COLUMNS = ("vessel", "port", "product", "compartment", "start", "departure", "quantity", "mode")

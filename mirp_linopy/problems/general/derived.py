@@ -1,0 +1,66 @@
+"""What follows from an instance's fields, so that every reader takes their blanks alike."""
+
+import numpy as np
+import xarray as xr
+
+SOFT_AT = {"shortage_cost": -1, "overflow_cost": 1}
+
+
+def derive(instance: xr.Dataset) -> xr.Dataset:
+    """Fill in the defaults that depend on other fields, and add four variables.
+
+    has_compartments, has_speeds: by vessel.
+    has_mode: by vessel and mode. A vessel without speeds has the first alone.
+    deadline: by commitment, the last moment at which its call may start.
+    """
+    described = (instance.max_stock + instance.rate > 0).any("time")
+    return instance.assign(
+        # A port has no tank for a product of which the tables say nothing.
+        role=instance.role.where((instance.role != "") | described, "none"),
+        **_cargo(instance),
+        **_modes(instance),
+        **{name: _soft_limit(instance, name) for name in SOFT_AT},
+        earliest=instance.earliest.clip(min=0),
+        deadline=(instance.latest + 1).clip(max=instance.sizes["time"]),
+    )
+
+
+def in_compartments(instance: xr.Dataset) -> xr.DataArray:
+    """The opening cargo of each vessel's compartments, by product."""
+    holds_it = instance.compartment_product == instance["product"]
+    return (instance.compartment_cargo * holds_it).sum("compartment")
+
+
+def _cargo(instance: xr.Dataset) -> dict[str, xr.DataArray]:
+    room = instance.compartment_capacity.sum("compartment")
+    stated = instance.opening_cargo.any("product")
+    return {
+        "has_compartments": room > 0,
+        "capacity": instance.capacity.fillna(room.where(room > 0)),
+        "opening_cargo": instance.opening_cargo.where(stated, in_compartments(instance)),
+    }
+
+
+def _modes(instance: xr.Dataset) -> dict[str, xr.DataArray]:
+    listed = instance.mode_speed.notnull()
+    has_speeds = listed.any("mode")
+    first = instance["mode"].copy(data=np.arange(instance.sizes["mode"]) == 0)
+    laden = instance.fuel_laden
+    if not (instance.fuel_price or instance.co2_price):
+        laden = laden.fillna(xr.zeros_like(laden).where(listed))
+    return {
+        "has_speeds": has_speeds,
+        "has_mode": listed | (~has_speeds & first),
+        "ballast_speed": instance.ballast_speed.fillna(instance.mode_speed),
+        "fuel_laden": laden,
+        "fuel_ballast": instance.fuel_ballast.fillna(laden),
+    }
+
+
+def _soft_limit(instance: xr.Dataset, name: str) -> xr.DataArray:
+    """A cost that is given for all ports at once is meant for the tanks that can have it."""
+    cost = instance[name]
+    everywhere = (cost == cost.isel(port=0, drop=True)).all("port")
+    return cost.where(
+        (instance.direction == SOFT_AT[name]) | (instance.direction != 0) & ~everywhere
+    )

@@ -1,0 +1,170 @@
+"""Contradictions between fields, each named at the cell that is most likely wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from mirp_linopy.core.validation import Fault, faults_where
+from mirp_linopy.problems.general.commitment_faults import commitment_faults
+from mirp_linopy.problems.general.derived import in_compartments
+
+# Sums of decimal numbers are off in their last digits.
+ROUNDING = 1 + 1e-9
+
+
+def faults(instance: xr.Dataset) -> Iterator[Fault]:
+    for find in (_ports, _tanks, _compartments, _vessels, _speeds, _legs, commitment_faults):
+        yield from find(instance)
+
+
+def _ports(instance: xr.Dataset) -> Iterator[Fault]:
+    yield from faults_where(
+        instance.max_visits != np.floor(instance.max_visits),
+        "max_visits",
+        "is not a whole number. Round it.",
+    )
+    yield from faults_where(
+        instance.window_opens > instance.window_closes,
+        "window_opens",
+        "is after window_closes. Swap them or, to close the port, set berths to 0.",
+    )
+
+
+def _tanks(instance: xr.Dataset) -> Iterator[Fault]:
+    loads, discharges = instance.direction > 0, instance.direction < 0
+    last = instance[["min_stock", "max_stock"]].isel(time=-1, drop=True)
+    yield from faults_where(instance.role == "", "role", "is missing. Fill it in.")
+    if (instance.role == "none").all():
+        yield Fault("role", {}, 'is given for no tank. Add the table "stocks".')
+    yield from faults_where(
+        (loads | discharges) & (instance.max_stock <= 0).all("time"),
+        "max_stock",
+        "is missing or 0. Give the tank's capacity.",
+    )
+    yield from faults_where(
+        (instance.role == "none") & (instance.rate > 0),
+        "rate",
+        'is given where the role is "none". Give the tank a role, or remove the rate.',
+    )
+    yield from faults_where(
+        loads & instance.shortage_cost.notnull(),
+        "shortage_cost",
+        "is given for a loading tank, which has no demand. Clear it, or use overflow_cost.",
+    )
+    yield from faults_where(
+        discharges & instance.overflow_cost.notnull(),
+        "overflow_cost",
+        "is given for a discharging tank, which produces nothing. Clear it, or use shortage_cost.",
+    )
+    yield from faults_where(
+        discharges & (instance.closing_stock > last.max_stock),
+        "closing_stock",
+        "is {closing:g}, above max_stock ({limit:g}). Lower it, or raise max_stock.",
+        closing=instance.closing_stock,
+        limit=last.max_stock,
+    )
+    yield from faults_where(
+        loads & (instance.closing_stock < last.min_stock),
+        "closing_stock",
+        "is {closing:g}, below min_stock ({limit:g}). Raise it, or lower min_stock.",
+        closing=instance.closing_stock,
+        limit=last.min_stock,
+    )
+
+
+def _compartments(instance: xr.Dataset) -> Iterator[Fault]:
+    cargo, product = instance.compartment_cargo, instance.compartment_product
+    yield from faults_where(
+        cargo > instance.compartment_capacity,
+        "compartment_cargo",
+        "is {cargo:g}, above the compartment's {most:g}. Lower it, or raise compartment_capacity.",
+        cargo=cargo,
+        most=instance.compartment_capacity,
+    )
+    yield from faults_where(
+        (cargo > 0) & (product == ""),
+        "compartment_product",
+        "is missing. Name the product that the compartment starts with.",
+    )
+    dedicated = instance.dedicated_to
+    yield from faults_where(
+        (cargo > 0) & (product != "") & (dedicated != "") & (product != dedicated),
+        "compartment_product",
+        'is "{product}", but the compartment is dedicated_to "{dedicated}". Change one of them.',
+        product=product,
+        dedicated=dedicated,
+    )
+    stowed = in_compartments(instance)
+    yield from faults_where(
+        instance.has_compartments
+        & (abs(instance.opening_cargo - stowed) > (ROUNDING - 1) * stowed),
+        "opening_cargo",
+        "is {cargo:g}, but the compartments start with {stowed:g}. Clear it, and give each "
+        "compartment its compartment_cargo.",
+        cargo=instance.opening_cargo,
+        stowed=stowed,
+    )
+
+
+def _vessels(instance: xr.Dataset) -> Iterator[Fault]:
+    capacity, aboard = instance.capacity, instance.opening_cargo.sum("product")
+    yield from faults_where(
+        ~(capacity > 0), "capacity", "is missing or 0. Fill it in, or give the vessel compartments."
+    )
+    # Where one compartment is overfilled, that is the fault.
+    stowed = (instance.compartment_cargo <= instance.compartment_capacity).all("compartment")
+    yield from faults_where(
+        stowed & (aboard > capacity * ROUNDING),
+        "capacity",
+        "is {capacity:g}, but the vessel starts with {aboard:g} in all. Raise it, or start with "
+        "less.",
+        capacity=capacity,
+        aboard=aboard,
+    )
+    yield from faults_where(
+        instance.heel > capacity,
+        "heel",
+        "is {heel:g}, above capacity ({capacity:g}). Lower it, or raise capacity.",
+        heel=instance.heel,
+        capacity=capacity,
+    )
+    yield from faults_where(
+        (instance.boil_off > 0) & (instance.has_compartments | (instance.sizes["product"] > 1)),
+        "boil_off",
+        "needs a single product and a vessel without compartments. Clear it, or remove those.",
+    )
+
+
+def _speeds(instance: xr.Dataset) -> Iterator[Fault]:
+    listed = instance.mode_speed.notnull()
+    described = instance.ballast_speed.notnull() | instance.fuel_ballast.notnull()
+    # A value with a blank mode or vessel reaches the modes that do not exist, too.
+    for_all = described.all("mode") & listed.any("mode") | described.all("vessel") & listed.any(
+        "vessel"
+    )
+    yield from faults_where(
+        described & ~listed & ~for_all,
+        "mode_speed",
+        "is missing. Give the mode its speed in knots, or remove its row.",
+    )
+    yield from faults_where(
+        listed & instance.fuel_laden.isnull(),
+        "fuel_laden",
+        "is missing, though fuel or CO2 has a price. Give the tonnes burnt in a day, or 0.",
+    )
+
+
+def _legs(instance: xr.Dataset) -> Iterator[Fault]:
+    origins = instance.allowed | (instance.start_port == instance.port)
+    legs = origins & instance.allowed.rename(port="to_port") & (instance.port != instance.to_port)
+    yield from faults_where(
+        (legs & instance.has_speeds).any("vessel") & instance.distance.isnull(),
+        "distance",
+        "is missing, and the table speeds needs it. Fill it in, or give the ports' positions.",
+    )
+    for name, means in (("travel_time", "speed"), ("travel_cost", "cost_per_km")):
+        message = f"is missing. Fill it in, or give {means} and the ports' positions."
+        yield from faults_where(
+            legs & ~instance.has_speeds & instance[name].isnull(), name, message
+        )
