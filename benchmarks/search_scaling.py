@@ -14,7 +14,7 @@ import xarray as xr
 
 import mirp_linopy as mirp
 from mirp_linopy.problems import problem_of
-from mirp_linopy.reporting.records import records
+from mirp_linopy.reporting.records import excess, records
 from mirp_linopy.search.annealing.schedule import COOLING
 from mirp_linopy.search.mirplib.searcher import MirplibSearcher
 
@@ -44,13 +44,13 @@ def main() -> None:
             instance = mirp.load(folder, horizon=horizon)
             one, two = (moves_per_second(instance, threads) / 1e6 for threads in (1, 2))
             print(f"| {name} | {horizon} | {one:.2f} | {two:.2f} | {two / one:.2f} |", flush=True)
-    print("\n| instance | money times | quantities times | mean gap | least | greatest |")
+    print("\n| instance | money times | quantities times | mean excess | least | greatest |")
     print("|---|--:|--:|--:|--:|--:|")
     for name, folder in folders.items():
         instance = mirp.load(folder, horizon=CASES[name])
         for money, quantity in UNITS:
-            gaps = record_gaps(instance, money, quantity)
-            cells = " | ".join(f"{100 * of(gaps):+.2f} %" for of in (mean, min, max))
+            by_seed = excesses(instance, money, quantity)
+            cells = " | ".join(f"{100 * of(by_seed):+.2f} %" for of in (mean, min, max))
             print(f"| {name} | {money} | {quantity} | {cells} |", flush=True)
 
 
@@ -66,7 +66,7 @@ def moves_per_second(instance: xr.Dataset, threads: int) -> float:
         return population.moves / (time.perf_counter() - began)
 
 
-def record_gaps(instance: xr.Dataset, money: float, quantity: float) -> list[float]:
+def excesses(instance: xr.Dataset, money: float, quantity: float) -> list[float]:
     """For each seed, with the instance in other units."""
     factors = dict.fromkeys(MONEY, money) | dict.fromkeys(QUANTITIES, quantity)
     factors |= dict.fromkeys(PRICES, money / quantity)
@@ -77,7 +77,7 @@ def record_gaps(instance: xr.Dataset, money: float, quantity: float) -> list[flo
         mirp.solve(scaled, method="search", time_limit=SECONDS, threads=2, seed=seed)
         for seed in SEEDS
     )
-    return [(plan.objective - record) / abs(record) for plan in plans]
+    return [excess(plan.objective, record) for plan in plans]
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from string import ascii_lowercase
 import pandas as pd
 
 import mirp_linopy as mirp
-from mirp_linopy.reporting.records import records
+from mirp_linopy.reporting.records import excess, records
 
 PLANS, RUNS = Path(__file__).parent / "plans", Path(__file__).parent / "runs.csv"
 # Records are published as whole numbers, so a smaller gain may be their rounding.
@@ -53,13 +53,13 @@ def with_records(runs: pd.DataFrame) -> pd.DataFrame:
     rows = [(*case, r.objective, r.seconds, r.source, r.bound) for case, r in records().items()]
     columns = [*key, "record", "record_seconds", "record_source", "published_bound"]
     runs = runs.merge(pd.DataFrame(rows, columns=columns), how="left")
-    return runs.assign(record_gap=(runs.objective - runs.record) / runs.record.abs())
+    return runs.assign(excess=excess(runs.objective, runs.record))
 
 
 def against_records(runs: pd.DataFrame, letters: dict[str, str]) -> str:
     cases = runs.groupby("instance")
     means = cases.mean(numeric_only=True, skipna=False)
-    gaps = 100 * means.record_gap
+    excesses = 100 * means.excess
     sources = cases.record_source.first().map(letters)
     columns = {
         "objective": numbers(means.objective),
@@ -68,16 +68,15 @@ def against_records(runs: pd.DataFrame, letters: dict[str, str]) -> str:
         "record": numbers(means.record) + " (" + sources + ")",
         "its time": numbers(means.record_seconds, "{:,.0f} s", missing="?"),
         "published bound": numbers(means.published_bound),
-        "gap": numbers(gaps, "{:+.2f} %"),
+        "excess": numbers(excesses, "{:+.2f} %"),
     }
     seeds, first_plan = runs.seed.nunique(), runs.first_plan_seconds.max(skipna=False)
     if seeds > 1:
-        columns["spread"] = numbers(
-            100 * (cases.record_gap.max() - cases.record_gap.min()), "{:.2f}"
-        )
+        columns["spread"] = numbers(100 * (cases.excess.max() - cases.excess.min()), "{:.2f}")
     return (
-        f"{markdown(columns)}\n\nOver {seeds} seed{'s' * (seeds > 1)}, the mean gap is "
-        f"**{gaps.mean(skipna=False):+.2f} %** and the worst **{gaps.max(skipna=False):+.2f} %**. "
+        f"{markdown(columns)}\n\nOver {seeds} seed{'s' * (seeds > 1)}, the mean excess is "
+        f"**{excesses.mean(skipna=False):+.2f} %** and the worst "
+        f"**{excesses.max(skipna=False):+.2f} %**. "
         f"Every run has a checked plan within {first_plan:.1f} s."
     )
 

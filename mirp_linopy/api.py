@@ -1,4 +1,15 @@
-"""The verbs. Wherever one takes an instance, a path, a dict of tables or a Dataset will do."""
+"""The verbs, and the arguments that they share.
+
+instance: a path in any instance format, a dict of tables, a Dataset, or a `Plan` for its instance.
+horizon: use only this many periods. Data that never varies in time also extends to more.
+problem: the rules that apply. By default, those that the instance names.
+formulation: one of the problem's models, from its page. By default, its first.
+output: the file to write. It appears whole or not at all.
+seed: the seed of the random numbers.
+method: "search" for the heuristic alone, "mip" for the solver alone, or "auto" for both.
+solver: "highs", "scip", "cbc", "glpk", "gurobi", "cplex", or a command template.
+time_limit: the most seconds that a solve may take, on the clock.
+"""
 
 import inspect
 from collections.abc import Iterable, Mapping
@@ -38,13 +49,7 @@ AnyCalls: TypeAlias = AnyPlan | pd.DataFrame | Iterable[Mapping[str, Any]] | Map
 def load(
     instance: AnyInstance, *, horizon: int | None = None, problem: str | None = None
 ) -> xr.Dataset:
-    """Read and validate an instance.
-
-    instance: a path in any instance format, a dict of tables, a Dataset, or a `Plan` for its
-        instance. Every function that takes an instance takes these.
-    horizon: keep only this many periods. Data that never varies in time also extends to more.
-    problem: take the data as this problem.
-    """
+    """Read and validate an instance, and give it as an `xarray.Dataset`."""
     if isinstance(instance, Plan):
         instance = instance.instance
     if isinstance(instance, xr.Dataset):
@@ -80,12 +85,18 @@ def instance(given: Mapping[str, Any] | None = None, /, **tables: Any) -> xr.Dat
 
 
 def load_plan(path: File) -> Plan:
-    """Read a plan.nc."""
+    """Read a stored `Plan`.
+
+    path: a plan.nc.
+    """
     return _plan(path)
 
 
 def generate(problem: str, seed: int = 0, output: File | None = None, **sizes: Any) -> xr.Dataset:
-    """A random instance that has a plan. The same seed and sizes give the same data."""
+    """A random instance that has a plan. The same seed and sizes give the same data.
+
+    sizes: the generator's sizes, such as `vessels=5`. Each problem's page lists its own.
+    """
     generator = get_problem(str(problem)).generate
     known = [name for name in inspect.signature(generator).parameters if name != "seed"]
     for name in sizes.keys() - known:
@@ -232,8 +243,10 @@ def convert(
 ) -> None:
     """Write an instance or a plan in the format of `target`'s suffix.
 
-    Instances: .nc, .xlsx, .yaml, or a folder whose `format` is "tables" (default) or "mirplib".
-    Plans: .nc, .csv, .xlsx, or .sol in the names of `formulation`.
+    source: an instance, a `Plan`, a plan.nc, or the `Verdict` from `check`.
+    target: for an instance, .nc, .xlsx, .yaml or a folder. For a plan, .nc, .csv, .xlsx, or .sol
+        in the names of `formulation`.
+    format: what a folder is to hold: "tables" (the default) or "mirplib".
     """
     from mirp_linopy.formats.plans import is_plan_file, write_plan
 
@@ -261,14 +274,21 @@ def report(plans: AnyPlan | Iterable[AnyPlan], output: File) -> None:
 
 
 def figures(plan: AnyPlan) -> dict[str, "Figure"]:
-    """The report's plotly figures of a plan, or of the `Verdict` from `check`, by name."""
+    """The report's plotly figures, by name.
+
+    plan: a `Plan`, a plan.nc, or the `Verdict` from `check`.
+    """
     from mirp_linopy.reporting import plan_figures
 
     return plan_figures(_plan(plan))
 
 
 def init(folder: File = ".", *, problem: str | None = None) -> list[Path]:
-    """Make a workspace for Snakemake, with a filled-in template of `problem`. Returns its files."""
+    """Make a workspace for Snakemake, and return its files.
+
+    folder: where to make it. No file is overwritten.
+    problem: write a filled-in workbook of this problem in place of the examples.
+    """
     from mirp_linopy.study import create_workspace
 
     if not isinstance(folder, str | PathLike):

@@ -26,13 +26,13 @@ CHOICES = ("formulation", "method", "solver")
 # What matters most comes first, as a narrow page shows only the left of the table.
 RUN_COLUMNS = (
     *("instance", "scenario", "horizon", "status", "objective", "bound", "gap", "record"),
-    *("record_gap", "seconds", *CHOICES, "seed", "problem", "published_bound", "voyages"),
+    *("excess", "seconds", *CHOICES, "seed", "problem", "published_bound", "voyages"),
     *("lowest_stock", "first_plan_seconds", "record_seconds", "record_source"),
 )
 STATUS_ORDER = {"optimal": 0, "feasible": 1, "infeasible": 2, "no-plan": 3}
 FORMATS: dict[str, Format] = {
     **dict.fromkeys(("gap", "mean gap", "mean above best", "worst above best"), percent),
-    **dict.fromkeys(("record gap", "cost change %"), signed_percent),
+    **dict.fromkeys(("excess", "cost change %"), signed_percent),
     **dict.fromkeys(("cost change", "voyages change", "stock change"), signed),
     **dict.fromkeys(("seconds", "first plan seconds", "mean seconds"), "{:,.1f}".format),
     **dict.fromkeys(("objective", "bound", "cost", "record", "published bound"), "{:,.2f}".format),

@@ -84,7 +84,7 @@ def _key_figures(plan: Plan, row: pd.Series) -> dict[str, str]:
         "gap": percent(row.gap),
         "bound of this model only": number(plan.run.get("model_bound", float("nan"))),
         "published record": number(row.record),
-        "record gap": signed_percent(row.record_gap),
+        "excess over the record": signed_percent(row.excess),
         "voyages": "" if pd.isna(row.voyages) else number(row.voyages),
         "lowest stock": number(row.lowest_stock),
         "seconds": "" if pd.isna(row.seconds) else f"{row.seconds:,.1f}",

@@ -54,7 +54,7 @@ def write_report(
         count=len(summary),
         cases=len(best),
         statuses=summary.status.value_counts().to_dict(),
-        record_gaps=summary.record_gap.dropna(),
+        excesses=summary.excess.dropna(),
         runs=runs,
         shared=shared,
         paper=_paper(paper, plans, summary) if paper else None,

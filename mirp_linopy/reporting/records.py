@@ -29,6 +29,11 @@ class Record:
     data_hash: str
 
 
+def excess(objective: float, record: float) -> float:
+    """How far an objective is above a record, as a share of its size. Below 0 beats the record."""
+    return (objective - record) / abs(record)
+
+
 @cache
 def records() -> dict[tuple[str, str, int], Record]:
     """By instance name, problem and horizon."""

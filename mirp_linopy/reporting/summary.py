@@ -16,7 +16,7 @@ from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.formats.tables.csv_file import FORMULA, for_spreadsheets
 from mirp_linopy.reporting.outline import Outline, outline
-from mirp_linopy.reporting.records import Record, find_record
+from mirp_linopy.reporting.records import Record, excess, find_record
 
 Labels = Sequence[Mapping[str, str]]
 
@@ -37,6 +37,7 @@ COLUMNS: dict[str, Any] = {
     "voyages": "Int64",
     "lowest_stock": float,
     "instance_hash": str,
+    "excess": float,
 }
 
 
@@ -107,7 +108,8 @@ def _against(record: Record | None, objective: float) -> dict[str, Any]:
         return {}
     return {
         "record": record.objective,
-        "record_gap": (objective - record.objective) / abs(record.objective),
+        # The first release named the excess record_gap, and programs read that column.
+        **dict.fromkeys(("excess", "record_gap"), excess(objective, record.objective)),
         "published_bound": record.bound,
         "record_seconds": record.seconds,
         "record_source": record.source,

@@ -117,7 +117,8 @@ def test_a_library_plan_is_set_against_its_record(library_plan, tmp_path):
     netcdf.write_plan(library_plan, tmp_path / "plan.nc")
     row = summarise([tmp_path / "plan.nc"]).iloc[0]
     assert (row.record, row.published_bound) == (-13272.09, -14410)
-    assert row.record_gap == pytest.approx((13272.09 - 13271.186) / 13272.09, rel=1e-3)
+    assert row.excess == row.record_gap
+    assert row.excess == pytest.approx((13272.09 - 13271.186) / 13272.09, rel=1e-3)
 
 
 def test_a_scenario_has_no_record(library_plan):

@@ -44,8 +44,8 @@ def refuse_summary(path: Path) -> NoReturn:
     if path.name.lower() in {name.lower() for name in (*layout.FILES, layout.DISTANCES)}:
         raise InputError(f"{path}: is one file of an instance. Give its folder.")
     raise InputError(
-        f"{path}: MIRPLib's one-file summaries cannot be used, as they give only average rates and "
-        "the real ones may vary over time. Give the instance's data-only folder."
+        f"{path}: MIRPLib's one-file summaries cannot be used, as they give only the rates of "
+        "period 0, and rates may vary over time. Give the instance's data-only folder."
     )
 
 

@@ -151,7 +151,7 @@ def test_listed_distances_count_only_without_coordinates(folder):
 
 def test_a_summary_is_refused_with_the_reason(tmp_path):
     (tmp_path / "LR1_DR02_VC01_V6a.txt").write_text("numPeriods 360\n")
-    with pytest.raises(InputError, match="only average rates"):
+    with pytest.raises(InputError, match="only the rates of period 0"):
         mirp.load(tmp_path / "LR1_DR02_VC01_V6a.txt")
 
 
