@@ -20,12 +20,13 @@ if TYPE_CHECKING:
         instance,
         load,
         load_plan,
+        plan_from,
         report,
         solve,
         tables,
     )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "MirpError",
@@ -43,6 +44,7 @@ __all__ = [
     "instance",
     "load",
     "load_plan",
+    "plan_from",
     "report",
     "solve",
     "tables",

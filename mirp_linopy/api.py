@@ -14,7 +14,6 @@ time_limit: the most seconds that a solve may take, on the clock.
 import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -38,7 +37,8 @@ if TYPE_CHECKING:
     import linopy
     from plotly.graph_objects import Figure
 
-    from mirp_linopy.solving.attempt import OnProgress
+    from mirp_linopy.problems.contract import Build
+    from mirp_linopy.solving.supervision import OnProgress
 
 File = str | PathLike[str]
 AnyInstance = xr.Dataset | Mapping[str, Any] | Plan | File
@@ -132,16 +132,23 @@ def export(
     horizon: int | None = None,
     problem: str | None = None,
     formulation: str | None = None,
+    extend: "Build | None" = None,
 ) -> dict[str, int]:
-    """Write the model as .mps or .lp, with .gz if wanted. Returns its size."""
+    """Write the model as .mps or .lp, with .gz if wanted. Returns its size.
+
+    extend: as for `solve`.
+    """
     from mirp_linopy.formats.model_file import model_suffix, write_model
     from mirp_linopy.formats.program import Program
+    from mirp_linopy.problems.extension import Extension
 
     model_suffix(Path(output))
     loaded = load(instance, horizon=horizon, problem=problem)
     report_ignored(loaded)
     rules = problem_of(loaded)
-    program = Program.of(rules.complete(loaded), rules.formulation_name(formulation))
+    name = rules.formulation_name(formulation)
+    extended = None if extend is None else Extension(extend).after(rules.formulations[name].build)
+    program = Program.of(rules.complete(loaded), name, extended)
     write_model(program, Path(output))
     return program.size()
 
@@ -164,26 +171,29 @@ def solve(
     model_file: File | None = None,
     log: File | None = None,
     on_progress: "OnProgress | None" = None,
+    extend: "Build | None" = None,
 ) -> Plan:
     """Find the best plan within `time_limit` seconds. Ctrl-C or SIGTERM ends with the best so far.
 
-    output: a .nc file, which also gets the best plan as the solve goes.
+    output: a .nc file, which also gets the best plan as the solve goes. A plan that is there
+        already is kept if this solve is stopped before it has one.
     threads: by default, all cores.
     gap: stop once the plan is proven within this share of the optimum.
-    iterations: a budget of search moves, under which a seed always gives the same plan. It is
-        for split-cargo and full-cargo.
+    iterations: a budget of search moves, under which a seed always gives the same plan.
     start: a plan to continue from.
     model_file: the exported model of this instance and formulation, to save writing it again.
+        A file of other data is refused.
     log: a file for the solver's output.
     on_progress: called with the seconds used, the best objective and the best bound.
+    extend: called with the linopy model and the instance, to add constraints, variables or costs.
+        The plan, its status and its bound are then those of the extended model.
     """
-    from mirp_linopy.solving import strategy
+    from mirp_linopy.solving import supervision
 
     threads = available_threads() if threads is None else threads
     settings = Settings(formulation, method, solver, time_limit, threads, seed, gap, iterations)
     loaded = with_distances(load(instance, horizon=horizon, problem=problem))
     calls = None if start is None else _calls(loaded, start, formulation)
-    save = None
     if output is not None:
         if Path(output).suffix.lower() != ".nc":
             raise InputError(
@@ -191,12 +201,35 @@ def solve(
             )
         _spare(instance, output)
         require_writable(Path(output))
-        save = partial(netcdf.write_plan, path=Path(output))
-    model_path, log_path = (None if path is None else Path(path) for path in (model_file, log))
-    plan = strategy.solve(loaded, settings, calls, model_path, log_path, on_progress, save)
-    if save:
-        save(plan)
-    return plan
+    files = {"output": output, "model_file": model_file, "log": log}
+    paths = {name: None if file is None else Path(file) for name, file in files.items()}
+    return supervision.solve(
+        loaded, settings, start=calls, extend=extend, on_progress=on_progress, **paths
+    )
+
+
+def plan_from(
+    instance: AnyInstance,
+    model: "linopy.Model",
+    *,
+    horizon: int | None = None,
+    problem: str | None = None,
+    formulation: str | None = None,
+) -> Plan:
+    """The checked plan of a model from `build` that you have solved yourself.
+
+    Its objective is the checker's. It has no bound, as the model may have been changed at will.
+
+    horizon, problem: as given to `build`.
+    formulation: by default, told from the model.
+    """
+    from mirp_linopy.formats.plans import checked_plan
+    from mirp_linopy.formats.solutions.solved_model import read_model
+
+    loaded = with_distances(load(instance, horizon=horizon, problem=problem))
+    calls, name = read_model(model, problem_of(loaded).complete(loaded), formulation)
+    plan = checked_plan(loaded, calls)
+    return replace(plan, run={**plan.run, "formulation": name})
 
 
 def check(

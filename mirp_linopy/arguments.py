@@ -4,9 +4,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from mirp_linopy import __version__
+from mirp_linopy.core.registry import EXAMPLE, PROBLEMS
 from mirp_linopy.core.settings import DEFAULT_SECONDS, METHODS
 
-PROBLEM_NAMES = "split-cargo, full-cargo, multiproduct, time-windows or fixed-routes"
+PROBLEM_NAMES = f"{', '.join(PROBLEMS[:-1])} or {PROBLEMS[-1]}"
 INSTANCE_FORMATS = "a MIRPLib folder, a workbook, a folder of CSV tables, a YAML file or a .nc file"
 
 # fmt: off
@@ -28,8 +29,7 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
     "--gap": {"type": float, "default": 0.0, "metavar": "G",
               "help": "stop when proven within this share of the optimum, as 0.01 for 1 %%"},
     "--iterations": {"type": int, "metavar": "N",
-                     "help": "a budget of search moves, under which a seed always gives one plan "
-                             "(split-cargo and full-cargo)"},
+                     "help": "a budget of search moves, under which a seed always gives one plan"},
     "--start": {"metavar": "PLAN", "help": "continue from this plan"},
     "--log": {"metavar": "FILE", "help": "keep the solver's output here"},
 }
@@ -64,14 +64,14 @@ def make_parser() -> ArgumentParser:
             command.add_argument("-o", "--output", required=True, metavar="FILE", help=output)
         return command
 
-    init = verb("init", "Make a workspace for Snakemake.", "mirp init study --problem multiproduct")
+    init = verb("init", "Make a workspace for Snakemake.", f"mirp init study --problem {EXAMPLE}")
     init.add_argument("folder", nargs="?", default=".", metavar="DIR", help="default: this folder")
     init.add_argument("--problem", metavar="P", help=f"add a filled-in workbook of {PROBLEM_NAMES}")
 
     generate = verb(
         "generate",
         "Make a random instance that has a plan.",
-        "mirp generate split-cargo --seed 1 --size vessels=5 -o instance.nc",
+        f"mirp generate {EXAMPLE} --seed 1 --size vessels=5 -o instance.nc",
         "--seed",
         output=".nc, .xlsx, .yaml or a folder of tables",
     )

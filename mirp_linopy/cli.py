@@ -60,7 +60,8 @@ def _solve(**options: Any) -> int:
     gap = "" if isnan(plan.gap) else f", gap {plan.gap:.2%}"
     figures = f"objective {_number(plan.objective)}, bound {_number(plan.bound)}{gap}"
     print(f"{plan.status}: {figures}, {plan.run['seconds']:.1f} s")
-    print(f"wrote {options['output']}")
+    if not plan.run.get("output_kept"):
+        print(f"wrote {options['output']}")
     return DONE if plan.feasible else NO_FEASIBLE_PLAN
 
 

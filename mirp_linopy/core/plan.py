@@ -145,11 +145,6 @@ def relative_gap(objective: float, bound: float) -> float:
     return (objective - bound) / max(abs(objective), 1e-9)
 
 
-def is_within(objective: float, bound: float, gap: float) -> bool:
-    # The absolute part is HiGHS's, and decides objectives near 0.
-    return objective - bound <= max(gap * abs(objective), 2e-6)
-
-
 def table(columns: tuple[str, ...], rows: Any) -> pd.DataFrame:
     """Calls, a timeline or progress, with the right column types even when it has no rows."""
     text = {"activity": str, "to_port": str}

@@ -8,8 +8,6 @@ from mirp_linopy.core.errors import InputError, suggest
 
 METHODS = ("auto", "mip", "search")
 DEFAULT_SECONDS = 60.0
-# A plan is optimal when a bound is proven within this share of its objective.
-OPTIMALITY_GAP = 1e-6
 
 
 @dataclass(frozen=True)

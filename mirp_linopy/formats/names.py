@@ -3,7 +3,7 @@
 Labels appear as positions from 0, as in MIRPLib, so that no user's name can make a file illegal.
 """
 
-from dataclasses import dataclass, field
+import re
 from string import Formatter
 
 import linopy
@@ -11,59 +11,8 @@ import numpy as np
 import polars as pl
 import xarray as xr
 
+from mirp_linopy.formats.mirplib.spelling import ARC, NODE, SPELLINGS, VISIT, VISIT_ARC, Spelling
 from mirp_linopy.problems.shared.network import OUTSIDE
-
-ARC = "({arc_port},{arc_time}),({arc_to_port},{arc_arrival}),{arc_vessel}"
-NODE = "({port},{time})"
-NODE_OF_VESSEL = NODE + ",{vessel}"
-# In continuous time, a node is a port's first, second, ... visit.
-VISIT_ARC = "({arc_port},{arc_visit}),({arc_to_port},{arc_to_visit}),{arc_vessel}"
-VISIT = "({port},{visit})"
-
-
-@dataclass(frozen=True)
-class Spelling:
-    """Templates by variable or constraint, where they differ from `name_(port,time),others`."""
-
-    templates: dict[str, str] = field(default_factory=dict)
-    closing_stock: str = ""
-
-
-# The official files' names, by problem and formulation.
-SPELLINGS = {
-    ("split-cargo", "arc-flow"): Spelling(
-        {
-            "sails": f"x_{ARC}",
-            "quantity": f"f_{NODE_OF_VESSEL}",
-            "operates": f"z_{NODE_OF_VESSEL}",
-            "cargo": "supplyOnVessel_{vessel},{moment}",
-            "stock": "supplyAtNode_({port},{moment})",
-            "spot": f"alphaSlack_{NODE}",
-            "flow_balance": f"flowBalance_{NODE_OF_VESSEL}",
-            "cargo_balance": "invBalanceVessel_{vessel},{time}",
-            "stock_balance": f"invBalancePort_{NODE}",
-            "presence": f"zOnlyIfSumx_{NODE_OF_VESSEL}",
-            "most_quantity": f"fjmax_{NODE_OF_VESSEL}",
-            "least_quantity": f"fjmin_{NODE_OF_VESSEL}",
-            "berth_limit": f"berthLimit_{NODE}",
-            "travel_full": f"travelAtCap_{ARC}",
-            "travel_empty": f"travelEmpty_{ARC}",
-            "spot_total": "cumSlack_{port}",
-        },
-        closing_stock="endingSupplyAtPort_{port}",
-    ),
-    ("full-cargo", "class-flow"): Spelling(
-        {
-            "sails": f"x_{ARC},Term",
-            "stock": "supplyAtNode_({port},{moment})",
-            "spot": f"alphaSlack_{NODE}",
-            "flow_balance": f"flowBalance_{NODE_OF_VESSEL},Term",
-            "stock_balance": f"invBalanceRegion_{NODE}",
-            "berth_limit": f"berthLimit_{NODE}",
-        },
-        closing_stock="endingSupplyInRegion_{port}",
-    ),
-}
 
 
 def names_of(
@@ -73,7 +22,7 @@ def names_of(
     spelling = SPELLINGS.get((instance.attrs["problem"], formulation), Spelling())
     parts = [pl.Series([], dtype=pl.String)]
     for name, labels in labelled.items():
-        positions = _positions(model, instance, labels)
+        positions = _positions(model, instance, labels, spelling.by_class)
         template = spelling.templates.get(name) or _template(name, positions.columns)
         spelt = _fill(template)
         if name == "stock" and spelling.closing_stock:
@@ -92,7 +41,9 @@ def from_lp(names: pl.Series) -> pl.Series:
     return names.str.replace_all("~", "-", literal=True).str.strip_prefix("_")
 
 
-def _positions(model: linopy.Model, instance: xr.Dataset, labels: xr.DataArray) -> pl.DataFrame:
+def _positions(
+    model: linopy.Model, instance: xr.Dataset, labels: xr.DataArray, by_class: bool
+) -> pl.DataFrame:
     if not labels.ndim:
         return pl.DataFrame()
     columns: dict[str, np.ndarray] = {}
@@ -104,18 +55,13 @@ def _positions(model: linopy.Model, instance: xr.Dataset, labels: xr.DataArray) 
             columns |= {name: table.values[rows] for name, table in tables.items()}
         elif index.dtype.kind in "iu":
             columns[dim] = index.values[at]
-        elif dim in instance.indexes and not _counts_classes(instance, dim):
+        elif dim in instance.indexes and not (by_class and dim == "vessel"):
             columns[dim] = instance.indexes[dim].get_indexer(index)[at]
         else:
             columns[dim] = at
     for end in {"arc_port", "arc_to_port"} & set(columns):
         columns[end] = np.where(columns[end] == OUTSIDE, -instance.sizes["port"] - 1, columns[end])
     return pl.DataFrame(columns)
-
-
-def _counts_classes(instance: xr.Dataset, dim: str) -> bool:
-    """In full-cargo one vessel stands for each class, and files number the classes."""
-    return dim == "vessel" and instance.attrs["problem"] == "full-cargo"
 
 
 def _template(name: str, columns: list[str]) -> str:
@@ -125,6 +71,7 @@ def _template(name: str, columns: list[str]) -> str:
         if set(keys) <= set(columns):
             parts.append(group)
             columns = [column for column in columns if column not in keys]
+    name = re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)  # A user may choose any name.
     return f"{name}_{','.join([*parts, *(f'{{{column}}}' for column in columns)]) or 0}"
 
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.fields import FIRST_VERSION
+from mirp_linopy.core.interrupts import uninterrupted
 from mirp_linopy.core.limits import MOST_CELLS, require_size
 from mirp_linopy.core.plan import Plan, Verdict, Violation, table
 from mirp_linopy.formats.atomic import atomic_file
@@ -158,7 +159,8 @@ def _write(groups: dict[str, xr.Dataset], path: Path) -> None:
     tree = xr.DataTree.from_dict(
         {name: _retyped(group, "OT", str) for name, group in groups.items()}
     )
-    with atomic_file(path) as staged:
+    # An exception in the midst of a write leaves xarray waiting for its own lock.
+    with uninterrupted(), atomic_file(path) as staged:
         try:
             tree.to_netcdf(staged, engine="netcdf4")
         except RuntimeError as error:  # How netCDF4 reports a full disk.

@@ -1,19 +1,17 @@
 """Plans in any format, told by the file's suffix. Whatever is read is checked again."""
 
 from dataclasses import replace
-from importlib.metadata import version
-from math import nan
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy import __version__
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import fingerprint
+from mirp_linopy.core.optimality import with_bound
 from mirp_linopy.core.plan import Plan
-from mirp_linopy.core.settings import OPTIMALITY_GAP
+from mirp_linopy.core.provenance import provenance
 from mirp_linopy.formats import calls as call_tables
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.solutions import files as solutions
@@ -47,8 +45,7 @@ def checked_plan(instance: xr.Dataset, source: Source, formulation: str | None =
     problem = problem_of(instance)
     full = problem.complete(instance)
     problem.formulation_name(formulation)
-    versions = {"mirp-linopy": __version__} | {name: version(name) for name in ("linopy", "numpy")}
-    run = {"method": "check", "instance_hash": fingerprint(instance), "versions": versions}
+    run = {"method": "check", "instance_hash": fingerprint(instance), **provenance()}
     place = str(source) if isinstance(source, Path) else "the plan"
     if isinstance(source, Path) and source.suffix.lower() == ".nc":
         source = netcdf.read_plan(source)
@@ -61,7 +58,7 @@ def checked_plan(instance: xr.Dataset, source: Source, formulation: str | None =
         calls, run["formulation"] = solutions.read_solution(source, full, formulation)
     verdict = problem.check(full, calls)
     plan = Plan(instance, "feasible" if verdict.feasible else "no-plan", calls, verdict, run=run)
-    if isinstance(source, Plan) and fingerprint(source.instance) == run["instance_hash"]:
+    if isinstance(source, Plan) and _findings_hold(source, run["instance_hash"]):
         return _with_findings(plan, source)
     return plan
 
@@ -78,16 +75,15 @@ def write_plan(plan: Plan, path: Path, formulation: str | None = None) -> None:
         raise InputError(f"{path}: is no format for a plan. End it in .nc, .csv, .xlsx or .sol.")
 
 
+def _findings_hold(solved: Plan, instance_hash: object) -> bool:
+    """What was proven with a user's constraints says nothing about the instance alone."""
+    return "extension" not in solved.run and fingerprint(solved.instance) == instance_hash
+
+
 def _with_findings(plan: Plan, solved: Plan) -> Plan:
     """`plan` with what a solve found out about the same instance, where the verdict agrees."""
-    status, bound = plan.status, solved.bound
-    excess, tolerance = plan.objective - bound, OPTIMALITY_GAP * max(abs(bound), 2)
-    if excess < -tolerance:
-        bound = nan
-    elif solved.status == "optimal" and excess <= 1.01 * tolerance:
-        status = "optimal"
-    elif solved.status == "infeasible" and not plan.feasible:
-        status = "infeasible"
     notes = solved.notes if solved.feasible == plan.feasible else ()
-    run = solved.run or plan.run
-    return replace(plan, status=status, bound=bound, notes=notes, run=run, progress=solved.progress)
+    if solved.status == "infeasible" and not plan.feasible:
+        plan = replace(plan, status="infeasible")
+    plan = replace(plan, notes=notes, run=solved.run or plan.run, progress=solved.progress)
+    return with_bound(plan, solved.bound)

@@ -1,6 +1,5 @@
 """A built model in matrix form, between linopy and the solvers' files."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,9 +12,10 @@ import polars as pl
 import xarray as xr
 from scipy import sparse
 
+from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.names import names_of
 from mirp_linopy.problems import problem_of
-from mirp_linopy.problems.contract import Formulation, build_model
+from mirp_linopy.problems.contract import Build, Formulation, Values, build_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +33,15 @@ class Program:
     integer: np.ndarray
     row_lower: np.ndarray
     row_upper: np.ndarray
+    families: np.ndarray  # 0 for an integer column; else a number that its variable shares.
 
     @classmethod
-    def of(
-        cls,
-        instance: xr.Dataset,
-        name: str,
-        build: Callable[[linopy.Model, xr.Dataset], None] | None = None,
-    ) -> "Program":
+    def of(cls, instance: xr.Dataset, name: str, build: Build | None = None) -> "Program":
         """The formulation `name` of a completed instance, or a variant of it made by `build`."""
         model = build_model(build or problem_of(instance).formulations[name].build, instance)
         arrays = model.matrices
+        integer = arrays.vtypes != "C"
+        first_labels = sorted(variable.range[0] for _, variable in model.variables.items())
         return cls(
             instance,
             name,
@@ -53,9 +51,10 @@ class Program:
             arrays.c,
             arrays.lb,
             arrays.ub,
-            arrays.vtypes != "C",
+            integer,
             np.where(arrays.sense == "<", -np.inf, arrays.b),
             np.where(arrays.sense == ">", np.inf, arrays.b),
+            np.where(integer, 0, np.searchsorted(first_labels, arrays.vlabels, side="right")),
         )
 
     @property
@@ -82,23 +81,30 @@ class Program:
             "nonzeros": self.matrix.nnz,
         }
 
-    def decode(self, solution: np.ndarray) -> pd.DataFrame:
-        """The port calls of a value for each column."""
+    def values(self, solution: np.ndarray) -> Values:
+        """A value for each column, by the model's variables."""
         by_label = np.zeros(self.labels.max() + 2)  # Masked entries, labelled -1, read the last 0.
         by_label[self.labels] = solution
-        values = {
+        return {
             name: variable.labels.copy(data=by_label[variable.labels.values])
             for name, variable in self.model.variables.items()
         }
-        return self.formulation.decode(self.instance, self.model, values)
+
+    def decode(self, solution: np.ndarray) -> pd.DataFrame:
+        """The port calls of a value for each column."""
+        return self.formulation.decode(self.instance, self.model, self.values(solution))
+
+    def columns(self, values: Values) -> np.ndarray:
+        """The inverse of `values`, with NaN for the variables that are left out."""
+        by_label = np.full(self.labels.max() + 2, np.nan)
+        for name, given in values.items():
+            labels = self.model.variables[name].labels
+            by_label[labels.values] = given.transpose(*labels.dims).values
+        return by_label[self.labels]
 
     def encode(self, calls: pd.DataFrame) -> np.ndarray:
         """The value of each column that `calls` decide; NaN for the others."""
-        by_label = np.full(self.labels.max() + 2, np.nan)
-        for name, values in self.formulation.encode(self.instance, self.model, calls).items():
-            labels = self.model.variables[name].labels
-            by_label[labels.values] = values.transpose(*labels.dims).values
-        return by_label[self.labels]
+        return self.columns(self.formulation.encode(self.instance, self.model, calls))
 
     def fixed(self, values: np.ndarray) -> "Program":
         """This program with each column held at its value, unless that is NaN."""
@@ -128,5 +134,8 @@ class Program:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         if highs.passModel(*self.highs_arrays()) == highspy.HighsStatus.kError:
-            raise ValueError(f"HiGHS refuses the model of {self.instance.attrs['name']}")
+            raise InputError(
+                f"{self.instance.attrs['name']}: its model has numbers too large for a solver. "
+                "Give cargo and money in larger units, and leave blank what is unlimited."
+            )
         return highs

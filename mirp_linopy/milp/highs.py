@@ -1,4 +1,4 @@
-"""HiGHS, on a model file or on a program in memory."""
+"""HiGHS, on a program in memory."""
 
 import pickle
 import subprocess
@@ -9,67 +9,31 @@ from importlib.metadata import version
 from math import isfinite, nan
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from threading import Event, Thread
+from threading import Thread
 from typing import IO, Any
 
-import numpy as np
-import polars as pl
-
 from mirp_linopy.core.errors import SolverError
-from mirp_linopy.formats.model_file import model_suffix
-from mirp_linopy.formats.names import to_lp
-from mirp_linopy.formats.program import Program
-from mirp_linopy.milp.job import Job, OnUpdate, Outcome
+from mirp_linopy.milp.job import Job, OnUpdate, Outcome, cause_of
 
 # HiGHS is asked to end this share of its time early, and is killed when the time is up.
 MARGIN = 0.02
 WORKER = Path(__file__).with_name("highs_worker.py")
 
 
-def run_highs(job: Job, on_update: OnUpdate | None = None) -> Outcome:
-    in_lp = model_suffix(job.model_file) == ".lp"
-    columns = to_lp(pl.Series(job.columns)) if in_lp else job.columns
-    model = {"file": str(job.model_file), "columns": list(columns), "start": job.start}
-    options = _options(job.threads, job.gap, job.seed)
-    return _run(model | {"options": options}, job.seconds, job.log, job.stop, on_update)
-
-
-def solve_program(
-    program: Program,
-    seconds: float,
-    log: Path,
-    stop: Event,
-    *,
-    threads: int = 1,
-    gap: float = 0.0,
-    seed: int = 0,
-    start: np.ndarray | None = None,
-    on_update: OnUpdate | None = None,
-    **options: Any,
-) -> Outcome:
-    """Solve a helper model that needs no file. `options` are HiGHS's own."""
-    request = {"arrays": program.highs_arrays(), "start": start}
-    return _run(
-        request | {"options": _options(threads, gap, seed) | options}, seconds, log, stop, on_update
-    )
-
-
-def _options(threads: int, gap: float, seed: int) -> dict[str, Any]:
-    return {
-        "threads": threads,
-        "parallel": "on" if threads > 1 else "off",
-        "mip_rel_gap": float(gap),
-        "random_seed": seed % 2**31,
+def run_highs(job: Job, on_update: OnUpdate) -> Outcome:
+    log, stop, deadline = job.log, job.stop, time.monotonic() + job.seconds
+    options = {
+        "threads": job.threads,
+        "parallel": "on" if job.threads > 1 else "off",
+        "mip_rel_gap": float(job.gap),
+        "random_seed": job.seed % 2**31,
     }
-
-
-def _run(
-    request: dict[str, Any], seconds: float, log: Path, stop: Event, on_update: OnUpdate | None
-) -> Outcome:
-    if seconds <= 0 or stop.is_set():
-        return Outcome("stopped", version=version("highspy"))
-    deadline = time.monotonic() + seconds
-    request = request | {"deadline": time.time() + seconds * (1 - MARGIN)}
+    request = {
+        "arrays": job.program.highs_arrays(),
+        "start": job.start,
+        "options": options | dict(job.highs_options),
+        "deadline": time.time() + job.seconds * (1 - MARGIN),
+    }
     messages: SimpleQueue[Any] = SimpleQueue()
     status: Any = None
     solution, bound, nodes = None, nan, nan
@@ -102,13 +66,11 @@ def _run(
                 newest = newest if found is None else found
                 bound = proven if isfinite(proven) else bound
             solution = solution if newest is None else newest
-            if on_update and status != "infeasible":
+            if status in (None, "optimal", "stopped"):
                 on_update(newest, bound)
             # A cluster's SIGTERM reaches the worker too, a moment before or after its caller.
             if waiting[-1] is None and not status and not stop.wait(0.5):
-                raise SolverError(
-                    f"HiGHS ended without an answer, perhaps for lack of memory. See {log}."
-                )
+                raise SolverError(f"HiGHS {cause_of(worker.wait())} See its log, {log}.")
             status = status or ("stopped" if out_of_time or stop.is_set() else None)
     finally:
         worker.kill()
@@ -117,6 +79,9 @@ def _run(
         with suppress(OSError):
             worker.stdin.close()
         worker.stdout.close()
+    if status not in ("optimal", "stopped", "infeasible"):
+        doubt = f'HiGHS ended with the status "{status}"'
+        return Outcome("stopped", solution, nan, nodes, version("highspy"), doubt)
     return Outcome(status, solution, bound, nodes, version("highspy"))
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 SECONDS_BETWEEN_BOUNDS = 0.5
 Status = highspy.HighsModelStatus
-# No model of ours is unbounded.
+# No model of ours is unbounded. Any other status is a failure, and is passed on in HiGHS's words.
 VERDICTS = {
     Status.kOptimal: "optimal",
     Status.kInfeasible: "infeasible",
@@ -25,6 +25,7 @@ VERDICTS = {
     Status.kTimeLimit: "stopped",
     Status.kSolutionLimit: "stopped",
     Status.kIterationLimit: "stopped",
+    Status.kInterrupt: "stopped",
     Status.kUnknown: "stopped",
 }
 
@@ -42,16 +43,19 @@ def main() -> None:
 
     highs = highspy.Highs()
     for option, value in request["options"].items():
-        _require(highs.setOptionValue(option, value), f"option {option}")
-    order = _load(highs, request)
-    is_mip = _has_integers(highs, request)
-    if request["start"] is not None:
-        highs.setSolution(len(order), order.astype(np.int32), request["start"])
+        if highs.setOptionValue(option, value) == highspy.HighsStatus.kError:
+            sys.exit(f"HiGHS refuses the option {option}")
+    arrays = request["arrays"]
+    if highs.passModel(*arrays) == highspy.HighsStatus.kError:
+        send(verdict(Status.kModelError), None, nan, nan)
+        os._exit(0)
+    if (start := request["start"]) is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     last_bound_at = 0.0
 
     def on_solution(event: Any) -> None:
         found = event.data_out
-        send(None, np.array(found.mip_solution)[order], found.mip_dual_bound, found.mip_node_count)
+        send(None, np.array(found.mip_solution), found.mip_dual_bound, found.mip_node_count)
 
     def on_pause(event: Any) -> None:
         nonlocal last_bound_at
@@ -63,39 +67,29 @@ def main() -> None:
     highs.cbMipInterrupt.subscribe(on_pause)
     highs.setOptionValue("time_limit", max(request["deadline"] - time.time(), 0.01))
     highs.run()
-    info, status = highs.getInfo(), VERDICTS[highs.getModelStatus()]
+    info, status = highs.getInfo(), verdict(highs.getModelStatus())
     solved = info.primal_solution_status == 2 and status != "infeasible"
-    solution = np.array(highs.getSolution().col_value)[order] if solved else None
-    if is_mip:
+    solution = np.array(highs.getSolution().col_value) if solved else None
+    if status not in ("optimal", "stopped"):
+        send(status, solution, nan, nan)
+    elif arrays[-1].any():
         send(status, solution, info.mip_dual_bound, info.mip_node_count)
     else:
-        send(status, solution, _dual_bound(highs, request) if status != "infeasible" else nan, 0)
+        send(status, solution, _dual_bound(highs, arrays), 0)
     os._exit(0)
 
 
-def _load(highs: highspy.Highs, request: dict[str, Any]) -> np.ndarray:
-    """Returns HiGHS's position of each of the caller's columns."""
-    if "arrays" in request:
-        _require(highs.passModel(*request["arrays"]), "the model")
-        return np.arange(highs.getNumCol())
-    _require(highs.readModel(request["file"]), request["file"])
-    position = {name: index for index, name in enumerate(highs.allVariableNames())}
-    return np.array([position[name] for name in request["columns"]])
+def verdict(status: highspy.HighsModelStatus) -> str:
+    return VERDICTS.get(status) or highspy.Highs().modelStatusToString(status)
 
 
-def _has_integers(highs: highspy.Highs, request: dict[str, Any]) -> bool:
-    if "arrays" in request:
-        return bool(request["arrays"][-1].any())
-    return any(kind != highspy.HighsVarType.kContinuous for kind in highs.getLp().integrality_)
-
-
-def _dual_bound(highs: highspy.Highs, request: dict[str, Any]) -> float:
+def _dual_bound(highs: highspy.Highs, arrays: tuple[Any, ...]) -> float:
     """The Lagrangian bound of an LP's row prices, which holds however inexact they are."""
     optimum = highs.getObjectiveValue() if highs.getModelStatus() == Status.kOptimal else nan
     prices = np.array(highs.getSolution().row_dual)
-    if "arrays" not in request or not highs.getSolution().dual_valid:
+    if not highs.getSolution().dual_valid:
         return optimum
-    cost, lower, upper, row_lower, row_upper, starts, columns, values, _ = request["arrays"][6:]
+    cost, lower, upper, row_lower, row_upper, starts, columns, values, _ = arrays[6:]
     prices[~np.isfinite(np.where(prices > 0, row_lower, row_upper))] = 0
     reduced = cost - np.bincount(columns, values * prices.repeat(np.diff(starts)), len(cost))
     weights = np.concatenate([prices, reduced])
@@ -104,11 +98,6 @@ def _dual_bound(highs: highspy.Highs, request: dict[str, Any]) -> float:
     counted = (weights != 0) & (np.isfinite(limits) | (abs(weights) > 1e-7))
     bound = float(weights[counted] @ limits[counted])
     return bound if np.isfinite(bound) else nan
-
-
-def _require(status: highspy.HighsStatus, what: str) -> None:
-    if status == highspy.HighsStatus.kError:
-        sys.exit(f"HiGHS refuses {what}")
 
 
 def _exit_with_caller() -> None:

@@ -1,13 +1,16 @@
 """What every solver is given, and what it gives back."""
 
-from collections.abc import Callable, Sequence
+import signal
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import nan
 from pathlib import Path
 from threading import Event
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+
+from mirp_linopy.formats.program import Program
 
 # Called with each better solution (None if only the bound moved) and the bound so far.
 OnUpdate = Callable[[np.ndarray | None, float], None]
@@ -15,31 +18,46 @@ OnUpdate = Callable[[np.ndarray | None, float], None]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Solve `model_file` (MPS, or LP in its own spelling) within `seconds` of wall time.
+    """Solve `program` within `seconds` of wall time.
 
-    columns: the MPS names, in the order of `start` and of the solutions returned.
-    start: a feasible value for every column.
-    log: the solver's output is appended here.
+    log: the solver's output is appended here. It is the user's file, so nothing is read from it.
     stop: once set, the solver ends promptly with what it has.
+    start: a feasible value for every column.
+    model_file: `program` as an MPS or LP file, if there is one already.
+    highs_options: for HiGHS alone.
     """
 
-    model_file: Path
-    columns: Sequence[str]
+    program: Program
     seconds: float
     log: Path
+    stop: Event = field(default_factory=Event)
     threads: int = 1
     gap: float = 0.0
     seed: int = 0
     start: np.ndarray | None = None
-    stop: Event = field(default_factory=Event)
+    model_file: Path | None = None
+    highs_options: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`optimal` is within the job's gap. `bound` is proven for the model, or NaN."""
+    """`optimal` is within the job's gap. `bound` is proven for the model, or NaN.
+
+    doubt: why the solver's proofs were set aside, if they were.
+    """
 
     status: Literal["optimal", "stopped", "infeasible"]
     solution: np.ndarray | None = None
     bound: float = nan
     nodes: float = nan
     version: str = ""
+    doubt: str = ""
+
+
+def cause_of(status: int) -> str:
+    """What a solver's exit status says of its end, with the mend."""
+    number = -status if status < 0 else status - 128
+    if number == signal.SIGKILL:
+        return "was killed, perhaps for lack of memory. Give it more, or shorten the horizon."
+    how = f"crashed with signal {number}" if number > 0 else f"failed with status {status}"
+    return f"{how}. Mend what it reports, or choose another solver."

@@ -3,16 +3,21 @@
 import shutil
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
+from math import nan
 from pathlib import Path
 
+import numpy as np
+
 from mirp_linopy.core.errors import InputError, SolverError, suggest
+from mirp_linopy.core.waiting import Abandoned
 from mirp_linopy.milp.external import cbc, glpk, packages, template
 from mirp_linopy.milp.external.run import Run
 from mirp_linopy.milp.highs import run_highs
 from mirp_linopy.milp.job import Job, OnUpdate, Outcome
+from mirp_linopy.milp.scaling import Scaled
 
 
 @dataclass(frozen=True)
@@ -58,15 +63,38 @@ def require_solver(name: str) -> None:
 
 
 def run_solver(name: str, job: Job, on_update: OnUpdate | None = None) -> Outcome:
+    """Solve the job's program in sound units, and pass on only the proofs that hold for it."""
     require_solver(name)
-    if name == "highs":
-        return run_highs(job, on_update)
     if job.seconds <= 0 or job.stop.is_set():
         return Outcome("stopped")
+    # A command of the user's own gets the model as exported, and proves nothing anyway.
+    scaled = Scaled.of(job.program) if name in SOLVERS else Scaled.unchanged(job.program)
+    doubt = scaled.doubt() if name in SOLVERS else ""
+    if scaled.program is not job.program:
+        start = None if job.start is None else job.start / scaled.columns
+        job = replace(job, program=scaled.program, start=start, model_file=None)
+
+    def unscaled(solution: np.ndarray | None, bound: float) -> tuple[np.ndarray | None, float]:
+        values = None if solution is None else solution * scaled.columns
+        return values, nan if doubt else bound * scaled.money
+
+    def pass_on(solution: np.ndarray | None, bound: float) -> None:
+        if on_update:
+            on_update(*unscaled(solution, bound))
+
+    outcome = run_highs(job, pass_on) if name == "highs" else _run_external(name, job, pass_on)
+    solution, bound = unscaled(outcome.solution, outcome.bound)
+    outcome = replace(outcome, solution=solution, bound=bound)
+    return replace(outcome, status="stopped", doubt=doubt) if doubt else outcome
+
+
+def _run_external(name: str, job: Job, on_update: OnUpdate) -> Outcome:
     solver = EXTERNAL.get(name) or External(f"`{name}`", partial(template.solve, name), "")
-    with tempfile.TemporaryDirectory(prefix="mirp-") as folder:
+    with tempfile.TemporaryDirectory(prefix="mirp-", ignore_cleanup_errors=True) as folder:
         try:
             return solver.solve(Run(solver.title, job, Path(folder), on_update))
+        except Abandoned:
+            return Outcome("stopped")
         except OSError as error:
             raise SolverError(
                 f"{solver.title} cannot be run ({error}). Check that its log, {job.log}, can be "

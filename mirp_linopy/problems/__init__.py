@@ -9,18 +9,17 @@ import xarray as xr
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.limits import require_size
+from mirp_linopy.core.registry import PROBLEMS
 from mirp_linopy.core.validation import Locate, field_faults, ignored_fields, relation_faults
 
 if TYPE_CHECKING:
     from mirp_linopy.problems.contract import Problem
 
-# Each is the `PROBLEM` of the package of that name, imported on first use as linopy loads slowly.
-PROBLEMS = ("split-cargo", "full-cargo", "multiproduct", "time-windows", "fixed-routes", "general")
-
 logger = logging.getLogger(__name__)
 
 
 def get_problem(name: str) -> "Problem":
+    """Imported on first use, as linopy loads slowly."""
     if name not in PROBLEMS:
         raise InputError(f'"{name}" is not a problem. {suggest(name, PROBLEMS)}')
     return import_module(f"{__name__}.{name.replace('-', '_')}").PROBLEM

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from threading import Event, Lock
+from threading import RLock
 
 import linopy
 import pandas as pd
@@ -13,12 +13,15 @@ from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.instance import complete
 from mirp_linopy.core.plan import Verdict
 from mirp_linopy.core.validation import Fault
+from mirp_linopy.problems.limits import Limits
 
 # Values of a model's variables, by variable name.
 Values = Mapping[str, xr.DataArray]
+# Adds to a model, given a completed instance.
+Build = Callable[[linopy.Model, xr.Dataset], None]
 
 # linopy's options are global, so two threads must not build at once.
-_BUILDING = Lock()
+_BUILDING = RLock()
 
 ALWAYS_READ = (
     *("horizon", "period_hours", "start_date", "latitude", "longitude", "x", "y", "distance"),
@@ -39,7 +42,7 @@ class Formulation:
     exact: False if the model may miss plans, so that its bound and its infeasibility prove nothing.
     """
 
-    build: Callable[[linopy.Model, xr.Dataset], None]
+    build: Build
     decode: Callable[[xr.Dataset, linopy.Model, Values], pd.DataFrame]
     encode: Callable[[xr.Dataset, linopy.Model, pd.DataFrame], Values]
     exact: bool = True
@@ -57,10 +60,7 @@ class Problem:
     derive: adds to a completed instance what follows from its fields under these rules.
     faults: what is wrong with the data beyond single fields.
     kept_anyway: the unread fields of a stored instance that all its plans satisfy.
-    relaxation: builds a model whose LP bounds the problem better or sooner than the default's.
-    starting_plan: port calls from a quick heuristic, given the most seconds it may take, threads,
-        a seed, and an event that ends it early.
-    warm_up: compiles what `starting_plan` needs, before the clock starts.
+    limits: the most that a fleet can do, from which arithmetic may prove that no plan exists.
     """
 
     name: str
@@ -75,9 +75,7 @@ class Problem:
     signed: tuple[str, ...] = ()
     derive: Callable[[xr.Dataset], xr.Dataset] = lambda instance: instance
     kept_anyway: Callable[[xr.Dataset], Iterable[str]] = lambda instance: ()
-    relaxation: Callable[[linopy.Model, xr.Dataset], None] | None = None
-    starting_plan: Callable[[xr.Dataset, float, int, int, Event], pd.DataFrame | None] | None = None
-    warm_up: Callable[[xr.Dataset], None] | None = None
+    limits: Callable[[xr.Dataset], Limits] | None = None
 
     @property
     def discrete(self) -> bool:
@@ -102,9 +100,7 @@ def reads(*names: str, **narrowed: tuple[str, ...]) -> dict[str, tuple[str, ...]
     return {name: FIELDS[name].dims for name in (*ALWAYS_READ, *names)} | narrowed
 
 
-def build_model(
-    build: Callable[[linopy.Model, xr.Dataset], None], instance: xr.Dataset
-) -> linopy.Model:
+def build_model(build: Build, instance: xr.Dataset) -> linopy.Model:
     # v1 raises on misaligned labels where the default would pair them by position.
     with _BUILDING, linopy.options as options:
         options(semantics="v1")

@@ -1,92 +1,108 @@
-"""The search, with HiGHS beside it to bound, prove and polish its plan."""
+"""The stages of the search: a first plan, and then better ones, with the bounds beside it."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from math import inf
-from pathlib import Path
+from threading import Event, Timer
 
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.waiting import Abandoned, Condition
 from mirp_linopy.search.contract import Effort, Searcher, Unsupported
-from mirp_linopy.search.mirplib.searcher import MirplibSearcher
-from mirp_linopy.solving.attempt import Attempt, Condition
-from mirp_linopy.solving.mip import solve_mip
-from mirp_linopy.solving.proving import Prover
-from mirp_linopy.solving.waiting import Abandoned
+from mirp_linopy.solving.task import Task
 
-# Another solver is given this share of the time, after the search.
-OTHER_SOLVER_SHARE = 0.5
 # The checker may take one part in this many of the search's time.
 CHECKING_RATIO = 40
+SECONDS_UNTIL_ANNOUNCED = 5
+
+logger = logging.getLogger(__name__)
 
 
-def prepare_search(attempt: Attempt) -> Searcher | str:
-    """What to search with, or the reason why the search cannot take this instance."""
-    calls, split = (
-        attempt.calls if attempt.has_plan else None,
-        attempt.problem.name == "split-cargo",
-    )
+def make_searcher(task: Task) -> Searcher | None:
+    """None if the solver must work alone."""
+    make, incumbent, settings = task.recipe.searcher, task.incumbent, task.settings
+    if make is None:
+        if settings.method == "search":
+            problem = task.full.attrs["problem"]
+            raise InputError(f"{problem} has no search. Use the method auto or mip.")
+        return None
+    start = incumbent.calls if incumbent.has_plan else None
+    news = "compiling the search, once for this installation; the clock waits."
+    announcement = Timer(SECONDS_UNTIL_ANNOUNCED, logger.warning, [news])
+    announcement.start()
     try:
-        return attempt.as_start_up(
-            lambda: MirplibSearcher(attempt.full, calls, attempt.settings.seed, split_visits=split)
-        )
+        return task.budget.off_the_clock(lambda: make(task.full, start, settings.seed))
     except Unsupported as reason:
-        return str(reason)
+        if incumbent.infeasible:
+            return None
+        if settings.method == "search":
+            raise InputError(f"{task.full.attrs['name']}: {reason} Use the method auto.") from None
+        task.log.note(f"{reason} The solver ({settings.solver}) works alone.")
+        return None
+    finally:
+        announcement.cancel()
 
 
-def search(attempt: Attempt, searcher: Searcher, model_file: Path | None) -> None:
-    settings, prover = attempt.settings, Prover(attempt)
-    is_auto = settings.method == "auto"
-    hands_over = is_auto and settings.solver != "highs"
-    share = 1 - OTHER_SOLVER_SHARE * hands_over
-    ends = share * settings.time_limit
-    # On a large instance the search itself comes nearer to a plan than an elastic model would.
-    patience = attempt.stop_or_give_up if is_auto and prover.is_small else attempt.stop
-    # Without hope of a plan, the first cycles still run, to find the nearest one.
-    hopeless = attempt.impossible
-    stop = Condition(
-        lambda: patience.is_set() or attempt.impossible > hopeless or attempt.seconds > ends
+def search(
+    task: Task,
+    searcher: Searcher,
+    ends: float,
+    stop: Event,
+    beside: Callable[[], None] = lambda: None,
+) -> None:
+    """Search until the clock reads `ends`. After a first plan, `beside` borrows one thread."""
+    budget, incumbent, threads = task.budget, task.incumbent, task.settings.threads
+    # Without hope of a plan, the first stage still runs, to find the nearest one.
+    hopeless = incumbent.infeasible
+    over = Condition(
+        lambda: stop.is_set() or incumbent.infeasible > hopeless or budget.seconds > ends
     )
-    with ThreadPoolExecutor(settings.threads) as pool:
-        effort = Effort(pool, settings.threads, stop, settings.iterations)
-        _follow(attempt, searcher, searcher.first_plan(effort, ends - attempt.seconds))
+    with ThreadPoolExecutor(threads) as pool:
+        effort = Effort(pool, threads, over, task.settings.iterations)
+        _follow(task, searcher, searcher.first_plan(effort, ends - budget.seconds))
         if not hopeless:
-            # The bound borrows one of the search's threads. A fixed budget must not race with it.
-            beside = pool.submit(
-                prover.bound if is_auto and not settings.iterations else lambda: None
-            )
-            if settings.threads == 1:
-                wait([beside])
-            seconds = ends - attempt.seconds - is_auto * prover.polishing_seconds
-            _follow(attempt, searcher, searcher.improve(effort, seconds))
+            aside = pool.submit(beside)
+            if threads == 1:
+                wait([aside])
+            _follow(task, searcher, searcher.improve(effort, ends - budget.seconds))
             with suppress(Abandoned):
-                beside.result()
-    attempt.facts["moves"] = searcher.moves
-    if not attempt.has_plan:
-        attempt.offer(searcher.calls())
-    if not is_auto or attempt.impossible:
-        return
-    prover.polish()
-    if settings.iterations:
-        prover.bound()
-    if hands_over and attempt.seconds_left:
-        solve_mip(attempt, attempt.seconds_left, model_file, patience)
-    elif not settings.iterations:
-        prover.prove(attempt.seconds_left, settings.threads)
+                aside.result()
+    if searcher.moves is not None:
+        task.log.facts["moves"] = searcher.moves
+    if not incumbent.has_plan and (nearest := searcher.calls()) is not None:
+        incumbent.offer(nearest)
 
 
-def _follow(attempt: Attempt, searcher: Searcher, stages: Iterator[None]) -> None:
-    """Run the stages, and offer the best plan to the checker now and then, and at the end."""
+def quick_plan(task: Task, variant: xr.Dataset, seconds: float) -> pd.DataFrame | None:
+    """The calls that the search first finds for a `variant` of the completed instance."""
+    if (make := task.recipe.searcher) is None:
+        return None
+    budget, settings = task.budget, task.settings
+    with suppress(Unsupported), ThreadPoolExecutor(settings.threads) as pool:
+        searcher = budget.in_time(lambda: make(variant, None, settings.seed))
+        for _ in searcher.first_plan(Effort(pool, settings.threads, budget.stop), seconds):
+            pass
+        return searcher.calls()
+    return None
+
+
+def _follow(task: Task, searcher: Searcher, steps: Iterator[None]) -> None:
+    """Run the steps, and offer the best plan to the checker now and then, and at the end."""
     offered, due = inf, 0.0
 
     def offer() -> None:
         nonlocal offered, due
-        if searcher.best_cost < offered:
-            offered, began = searcher.best_cost, attempt.seconds
-            attempt.offer(searcher.calls())
-            due = began + CHECKING_RATIO * (attempt.seconds - began)
+        if searcher.best_cost < offered and (calls := searcher.calls()) is not None:
+            offered, began = searcher.best_cost, task.budget.seconds
+            task.incumbent.offer(calls)
+            due = began + CHECKING_RATIO * (task.budget.seconds - began)
 
-    for _ in stages:
+    for _ in steps:
         # Under a fixed budget, the clock must not decide which plans the checker sees.
-        if attempt.seconds > due and not attempt.settings.iterations:
+        if task.budget.seconds > due and not task.settings.iterations:
             offer()
     offer()

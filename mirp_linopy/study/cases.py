@@ -17,6 +17,7 @@ from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.names import BASE
 from mirp_linopy.core.settings import Settings
 from mirp_linopy.study.config import Config, Entry
+from mirp_linopy.study.extension import describe_extension
 from mirp_linopy.study.library import Library
 
 LONGEST_FOLDER_NAME = 60  # In characters, of up to 4 bytes each.
@@ -26,11 +27,15 @@ WHOLE_HORIZON = "whole"
 
 @dataclass(frozen=True)
 class Case:
-    """`recipe` is plain data: the source, the changes and the horizon. `runs` is by path."""
+    """`recipe` is plain data: the source, the changes and the horizon. `runs` is by path.
+
+    `extension` describes the file with the user's own constraints, which hold for all its runs.
+    """
 
     instance: str
     scenario: str
     recipe: dict[str, Any]
+    extension: dict[str, str] | None = None
     runs: dict[str, Settings] = field(default_factory=dict, compare=False)
 
     @property
@@ -101,6 +106,7 @@ class Study:
 
     def _cases(self, entry: Entry) -> Iterator[tuple[str, Case]]:
         scenarios = {BASE: (), **entry.scenarios}
+        extension = describe_extension(entry.extend) if entry.extend else None
         for (name, source), scenario, horizon in product(
             self._sources(entry).items(), scenarios, entry.horizons
         ):
@@ -108,7 +114,7 @@ class Study:
             length = WHOLE_HORIZON if horizon is None else f"T{horizon}"
             yield (
                 f"{folder_name(name)}/{folder_name(scenario)}/{length}",
-                Case(name, scenario, source | {"changes": changes, "horizon": horizon}),
+                Case(name, scenario, source | {"changes": changes, "horizon": horizon}, extension),
             )
 
     def _sources(self, entry: Entry) -> dict[str, dict[str, Any]]:
@@ -150,7 +156,7 @@ def _require_same(known: Case, case: Case) -> None:
     same_instance = known.instance == case.instance and all(
         known.recipe.get(key) == case.recipe.get(key) for key in ("path", "problem", "generate")
     )
-    what = "scenario" if same_instance else "instance"
+    what = "scenario" if same_instance and known.extension == case.extension else "instance"
     raise InputError(
         f'the {what} "{case.labels[what]}" would share its results with a different one, '
         f'"{known.labels[what]}". Give it another name.'

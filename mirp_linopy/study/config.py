@@ -170,6 +170,7 @@ class RunSettings(Section):
     threads: int = 2
     gap: float = 0.0
     iterations: int | None = None
+    extend: Text | None = None
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf, isnan, nan
+from math import isfinite, nan
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,10 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import fingerprint, with_distances
-from mirp_linopy.core.plan import Plan, is_within
-from mirp_linopy.core.settings import OPTIMALITY_GAP
+from mirp_linopy.core.optimality import contradicts, with_bound
+from mirp_linopy.core.plan import Plan
+from mirp_linopy.core.provenance import code_hash
 from mirp_linopy.formats.netcdf import read_plan
-from mirp_linopy.problems import problem_of
 
 
 def best_plan(plans: Sequence[Plan]) -> Plan:
@@ -21,31 +21,31 @@ def best_plan(plans: Sequence[Plan]) -> Plan:
     if len({fingerprint(plan.instance) for plan in plans}) > 1:
         raise InputError("The plans are for different instances. Solve them again.")
     best = min(plans, key=_rank)
-    if best.status == "infeasible":
-        return best
-    objective = best.objective if best.feasible else inf
-    slack = OPTIMALITY_GAP * max(abs(objective), 1)
-    bound = max((plan.bound for plan in plans if plan.bound <= objective + slack), default=nan)
-    if isnan(bound):
-        return best
-    proven = best.feasible and is_within(objective, bound, OPTIMALITY_GAP)
-    return replace(best, bound=min(bound, objective), status="optimal" if proven else best.status)
+    sound = (p.bound for p in plans if not contradicts(best.instance, best.objective, p.bound))
+    return with_bound(best, max(filter(isfinite, sound), default=nan))
 
 
-def saved_plan(path: Path, instance: xr.Dataset, settings: Mapping[str, Any]) -> Plan | None:
-    """The plan that an earlier try of this very run left at `path`, if it is of any use."""
+def saved_plan(
+    path: Path, instance: xr.Dataset, settings: Mapping[str, Any], extended: bool = False
+) -> Plan | None:
+    """The plan that an earlier try of this very run left at `path`, if it is of any use.
+
+    One that other code may have made, ours or the user's extension, is only a start: it counts as
+    unfinished, and has no bound.
+    """
     try:
         plan = read_plan(path)
     except InputError:
         return None
-    expected = {
-        # A retry may well be given other threads.
-        **{name: value for name, value in settings.items() if name != "threads"},
-        "formulation": problem_of(instance).formulation_name(settings["formulation"]),
-        "instance_hash": fingerprint(with_distances(instance)),
-    }
-    matches = all(plan.run.get(name) == value for name, value in expected.items())
-    return plan if matches and (plan.feasible or plan.run.get("finished")) else None
+    # A retry may well be given other threads.
+    expected = {name: value for name, value in settings.items() if name != "threads"}
+    expected["instance_hash"] = fingerprint(with_distances(instance))
+    found = {**plan.run, "formulation": plan.run.get("formulation_asked", settings["formulation"])}
+    if any(found.get(name) != value for name, value in expected.items()):
+        return None
+    if extended or "extension" in plan.run or plan.run.get("code_hash") != code_hash():
+        plan = with_bound(replace(plan, run={**plan.run, "finished": False}), nan)
+    return plan if plan.feasible or plan.run.get("finished") else None
 
 
 def continued(saved: Plan, plan: Plan) -> Plan:
@@ -53,7 +53,7 @@ def continued(saved: Plan, plan: Plan) -> Plan:
     earlier = saved.run["seconds"] + saved.run.get("earlier_seconds", 0)
     note = f"Continued from a plan saved after {earlier:.0f} s of an interrupted run."
     return replace(
-        best_plan([plan, saved]),
+        with_bound(plan, best_plan([plan, saved]).bound),
         run={**plan.run, "earlier_seconds": earlier},
         notes=(*plan.notes, note),
     )

@@ -4,6 +4,8 @@ from functools import lru_cache
 from math import ceil, prod
 from pathlib import Path
 
+from mirp_linopy.core.registry import MODELLED_BY_CLASS
+
 BASE_MB = 1000  # Python with its libraries, and a small model.
 MODEL_MB_PER_ARC = 0.003
 # A solve holds the model, the solver's copies of it and a search tree.
@@ -55,7 +57,7 @@ def _count_arcs(instance: str, modified: int) -> int:
     try:
         with netCDF4.Dataset(instance) as file:
             sizes = {name: len(dim) for name, dim in file.dimensions.items()}
-            if file.problem == "full-cargo" and "vessel_class" in file.variables:
+            if file.problem in MODELLED_BY_CLASS and "vessel_class" in file.variables:
                 sizes["vessel"] = (
                     len(set(file["vessel_class"][:].ravel()) - {""}) or sizes["vessel"]
                 )

@@ -68,4 +68,4 @@ def optimum(problem="split-cargo", formulation="arc-flow"):
 
 def job(model, path, seconds=PLENTY_OF_SECONDS, **settings):
     write_model(model, path)
-    return Job(path, model.column_names.to_list(), seconds, path.parent / "solver.log", **settings)
+    return Job(model, seconds, path.parent / "solver.log", model_file=path, **settings)

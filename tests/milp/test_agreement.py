@@ -11,6 +11,7 @@ import pytest
 from milp import small
 
 import mirp_linopy as mirp
+from mirp_linopy.formats.model_check import require_same_model
 from mirp_linopy.formats.model_file import write_model
 from mirp_linopy.milp.registry import run_solver
 from mirp_linopy.problems import get_problem
@@ -21,7 +22,10 @@ from mirp_linopy.problems import get_problem
 @pytest.mark.parametrize(("problem", "formulation"), small.FORMULATIONS)
 def test_all_agree_on_the_optimum(problem, formulation, solver, suffix, tmp_path):
     program, (optimum, _) = small.program(problem, formulation), small.optimum(problem, formulation)
-    outcome = run_solver(solver, small.job(program, tmp_path / f"model{suffix}"))
+    job = small.job(program, tmp_path / f"model{suffix}")
+    if solver == "highs":  # It solves from memory, so its reading of the file is judged apart.
+        require_same_model(program, job.model_file)
+    outcome = run_solver(solver, job)
     calls = program.decode(outcome.solution)
     verdict = get_problem(problem).check(program.instance, calls)
     assert outcome.status == "optimal"

@@ -14,10 +14,10 @@ from milp import small
 
 import mirp_linopy as mirp
 from mirp_linopy.cli import main
+from mirp_linopy.core.waiting import Condition
 from mirp_linopy.formats.program import Program
 from mirp_linopy.milp.registry import require_solver, run_solver
 from mirp_linopy.problems import problem_of
-from mirp_linopy.solving.attempt import Condition
 
 START_TAKEN = {
     "scip": r"feasible solution given by solution candidate storage",

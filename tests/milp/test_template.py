@@ -12,9 +12,9 @@ from filelock import FileLock
 from milp import small
 
 import mirp_linopy as mirp
+from mirp_linopy.core.waiting import Condition
 from mirp_linopy.milp.external.run import GUARD
 from mirp_linopy.milp.registry import require_solver, run_solver
-from mirp_linopy.solving.attempt import Condition
 
 # Holds a lock for as long as it lives, and ignores interrupts.
 STUBBORN = """

@@ -165,7 +165,9 @@ def test_the_config_keys_and_rule_targets(tmp_path):
         "rule all:\n    input: rules.report.output, rules.summary.output, rules.best.input\n"
     )
     mirp.convert(shuttle(), workspace / "shuttle.nc")
-    mirp.convert(mirp.generate("split-cargo", 1), workspace / "library/LR1_a", format="mirplib")
+    mirp.convert(
+        mirp.generate("split-cargo", 1), workspace / "library/group1/LR1_a", format="mirplib"
+    )
     changes = [
         {"scale": "rate", "by": 0.9, "port": "Town", "product": "product", "from": 1, "until": 2},
         {"set": "travel_cost", "to": 50, "vessel": "Ada", "to_port": "Town"},

@@ -14,6 +14,7 @@ from mirp_linopy.cli import main
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems import problem_of
 from mirp_linopy.solving.diagnosis.elastic import Elastic
+from mirp_linopy.solving.recipes import RECIPES
 
 HOURS = 10_000  # A limit that only a proof or a signal can end.
 
@@ -129,7 +130,8 @@ def test_every_model_of_an_unlimited_tank_has_finite_coefficients(name):
     problem = problem_of(instance)
     full, default = problem.complete(instance), problem.formulation_name(None)
     programs = [Program.of(full, formulation) for formulation in problem.formulations]
-    programs += [Program.of(full, default, problem.relaxation), Elastic.of(full, default).program]
+    programs += [Program.of(full, default, each.build) for each in RECIPES[name].relaxations]
+    programs += [Elastic.of(full, default).program]
     for program in programs:
         assert np.isfinite(program.matrix.data).all()
         assert (program.row_lower <= program.row_upper).all()

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from mirp_linopy import MirpError, __version__
+from mirp_linopy.core.provenance import code_hash
 from mirp_linopy.study import resources as needs
 from mirp_linopy.study import shipped
 from mirp_linopy.study.cases import Study
@@ -65,7 +66,8 @@ def job(name, *files):
 
 def settings(**values):
     """What a job's result depends on beside its inputs. Snakemake reruns it when this changes."""
-    return json.dumps({"version": __version__, "settings": values}, sort_keys=True)
+    code = {"version": __version__, "code_hash": code_hash()}
+    return json.dumps({**code, "settings": values}, sort_keys=True)
 
 
 def cases():
@@ -133,6 +135,7 @@ def try_out_waiting_jobs():
             case = case_of(waiting.wildcards)
             trials[waiting.wildcards.case] = {
                 "recipe": {"scenario": case.scenario, **case.recipe},
+                "extension": case.extension,
                 "formulations": list(case.formulations.values()),
                 "place": f'{study.source}, instance "{case.instance}"',
             }

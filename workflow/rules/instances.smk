@@ -44,7 +44,9 @@ rule write_model:
     output:
         MODEL,
     params:
-        settings=lambda w: settings(formulation=case_of(w).formulations[w.formulation]),
+        settings=lambda w: settings(
+            formulation=case_of(w).formulations[w.formulation], extension=case_of(w).extension
+        ),
     log:
         LOGS / "{case}" / "{formulation}" / "model.{format}.log",
     threads: 1

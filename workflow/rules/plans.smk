@@ -8,7 +8,7 @@ rule solve_run:
     output:
         PLAN,
     params:
-        settings=lambda wildcards: settings(run=asdict(run_of(wildcards))),
+        settings=lambda w: settings(run=asdict(run_of(w)), extension=case_of(w).extension),
     log:
         LOGS / "{case}" / "{run}.log",
     threads: lambda wildcards: run_of(wildcards).threads

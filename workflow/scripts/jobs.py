@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import mirp_linopy as mirp
 from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.study.extension import load_extension
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,6 +27,7 @@ FAILED, BAD_INPUT = 1, 2
 THREAD_POOLS = ("NUMBA_NUM_THREADS", "POLARS_MAX_THREADS")
 
 Labels = list[dict[str, str]]
+Described = dict[str, str] | None
 logger = logging.getLogger("job")
 
 
@@ -39,26 +41,36 @@ def make_instance(output: Path, **recipe: Any) -> None:
     mirp.convert(_instance(**recipe), output)
 
 
-def write_model(instance: Path, output: Path, formulation: str | None) -> None:
-    logger.info("%s", mirp.export(instance, output, formulation=formulation))
+def write_model(
+    instance: Path, output: Path, formulation: str | None, extension: Described
+) -> None:
+    size = mirp.export(instance, output, formulation=formulation, extend=load_extension(extension))
+    logger.info("%s", size)
 
 
 def solve_run(
-    instance: Path, output: Path, run: dict[str, Any], threads: int, log: Path, model: Path | None
+    instance: Path,
+    output: Path,
+    run: dict[str, Any],
+    extension: Described,
+    threads: int,
+    log: Path,
+    model: Path | None,
 ) -> None:
     from mirp_linopy.study.plans import continued, saved_plan
 
     # Snakemake deletes the outputs of a job that fails, so the plan grows in another file.
     side = output.with_name("unfinished.nc")
     loaded = mirp.load(instance)
-    plan = saved = saved_plan(side, loaded, run)
+    plan = saved = saved_plan(side, loaded, run, extended=extension is not None)
     if plan is None or not plan.run["finished"]:
         if saved:
             logger.info("Continuing from %s, at objective %g.", side, saved.objective)
-        given: dict[str, Any] = run | {"threads": threads}
+        given: dict[str, Any] = run | {"threads": threads, "extend": load_extension(extension)}
         plan = mirp.solve(loaded, side, start=saved, model_file=model, log=log, **given)
-        if saved:
-            plan = continued(saved, plan)
+        plan = continued(saved, plan) if saved else plan
+        # Without a plan, the solve may have kept what another run left there.
+        if plan.run["finished"] or plan.feasible:
             mirp.convert(plan, side)
     if not plan.run["finished"]:
         raise mirp.SolverError(f"{output}: the solve was interrupted. Run again to continue it.")
@@ -69,13 +81,16 @@ def solve_run(
 def check_plans(instance: Path, plans: list[Path], output: Path) -> None:
     import pandas as pd
 
+    from mirp_linopy.problems.extension import ADDED_COST
+
     loaded, rows = mirp.load(instance), []
     for path in plans:
         plan = mirp.load_plan(path)
         row = {"run": path.parent.relative_to(output.parent).as_posix(), "status": plan.status}
-        if plan.feasible:
+        if plan.feasible and plan.verdict:
             verdict = mirp.check(loaded, plan.calls)
-            same_cost = isclose(verdict.objective, plan.objective, rel_tol=1e-9, abs_tol=1e-6)
+            cost = verdict.objective + plan.verdict.costs.get(ADDED_COST, 0)
+            same_cost = isclose(cost, plan.objective, rel_tol=1e-9, abs_tol=1e-6)
             if not (verdict.feasible and same_cost):
                 raise mirp.InputError(
                     f"{path}: is not a plan of {instance} at the cost that it states. "
@@ -124,6 +139,7 @@ def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool
     for trial in trials:
         try:
             problem = problem_of(_instance(**trial["recipe"]))
+            load_extension(trial["extension"])
             for formulation in trial["formulations"]:
                 problem.formulation_name(formulation)
         except mirp.InputError as error:

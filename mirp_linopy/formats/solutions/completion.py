@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import highspy
 import numpy as np
+import pandas as pd
 
 from mirp_linopy.formats.program import Program
+from mirp_linopy.problems import problem_of
 
 # The largest share by which a value is off when printed with six digits, as GLPK does, twice over.
 ROUNDING = 1e-5
@@ -28,6 +30,16 @@ def complete(program: Program, values: np.ndarray) -> np.ndarray | None:
             solution = np.array(highs.getSolution().col_value)
             return np.where(program.integer, np.rint(solution), solution)
     return None
+
+
+def calls_of(program: Program, values: np.ndarray, may_mend: bool) -> tuple[pd.DataFrame, bool]:
+    """The port calls of `values`, and whether they had to be recomputed to pass the checker."""
+    solution = np.where(program.integer, np.rint(values), values)
+    calls = program.decode(solution)
+    if not may_mend or problem_of(program.instance).check(program.instance, calls).feasible:
+        return calls, False
+    mended = complete(program, solution)
+    return (calls, False) if mended is None else (program.decode(mended), True)
 
 
 def may_be_completed(program: Program, values: np.ndarray) -> bool:

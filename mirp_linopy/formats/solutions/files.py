@@ -13,7 +13,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.formats.program import Program
-from mirp_linopy.formats.solutions.completion import complete, leeway
+from mirp_linopy.formats.solutions.completion import calls_of, complete, leeway
 from mirp_linopy.formats.solutions.listing import parse_listing
 from mirp_linopy.formats.solutions.matching import (
     OTHER_MODEL,
@@ -48,17 +48,14 @@ def read_solution(
         )
     program, values = match(listing, instance, formulation)
     require_whole_solution(listing, program, values)
-    solution = np.nan_to_num(values)
-    solution[program.integer] = np.rint(solution[program.integer])
-    calls, broken = program.decode(solution), broken_rule(program, values)
-    feasible = problem_of(instance).check(instance, calls).feasible
-    if broken and feasible:
+    broken = broken_rule(program, values)
+    calls, mended = calls_of(program, np.nan_to_num(values), may_mend=not broken)
+    if broken and problem_of(instance).check(instance, calls).feasible:
         raise listing.fault(
             f"is for another model, or was changed: its values break {broken}. {OTHER_MODEL}"
         )
-    if not (broken or feasible) and (mended := complete(program, solution)) is not None:
+    if mended:
         logger.warning("%s: its values are rounded, and were recomputed for its routes.", path)
-        calls = program.decode(mended)
     return calls, program.name
 
 

@@ -8,7 +8,8 @@ import polars as pl
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
-from mirp_linopy.formats.names import SPELLINGS, from_lp
+from mirp_linopy.formats.mirplib.spelling import SPELLINGS
+from mirp_linopy.formats.names import from_lp
 from mirp_linopy.formats.program import Program
 from mirp_linopy.formats.solutions.completion import leeway, may_be_completed
 from mirp_linopy.formats.solutions.listing import CUT_SHORT, Listing
@@ -30,7 +31,7 @@ def match(
 ) -> tuple[Program, np.ndarray]:
     """The model that the file is for, and its values there, NaN where it lists none."""
     closest = None
-    for program in _programs(instance, formulation):
+    for program in programs_of(instance, formulation):
         for values, strangers in _readings(listing, program):
             missing = int(np.isnan(values).sum()) * listing.dense
             misfit = len(strangers), missing, broken_rule(program, values) is not None
@@ -107,7 +108,7 @@ def broken_rule(program: Program, values: np.ndarray) -> str | None:
     return f"a bound of {program.column_names[int(bounds.argmax())]}" if bounds.any() else None
 
 
-def _programs(instance: xr.Dataset, formulation: str | None) -> Iterator[Program]:
+def programs_of(instance: xr.Dataset, formulation: str | None) -> Iterator[Program]:
     problem = problem_of(instance)
     names = [problem.formulation_name(formulation)] if formulation else problem.formulations
     refusals = []

@@ -2,7 +2,7 @@
 
 import re
 import time
-from math import nan
+from math import isfinite, nan
 from pathlib import Path
 
 import numpy as np
@@ -54,8 +54,17 @@ def solve(run: Run) -> Outcome:
         return Outcome("stopped", None, bound, nodes, version)
     if not (in_time and text.startswith("Optimal")):
         return Outcome("stopped", solution, bound, nodes, version)
-    left = np.nan_to_num(_last(r"Cbc0011I Exiting as integer gap of", log))
-    return Outcome("optimal", solution, listing.objective - left - INCREMENT, nodes, version)
+    bound = listing.objective - _gap_left(log, listing.objective, job.gap) - INCREMENT
+    return Outcome("optimal", solution, bound, nodes, version)
+
+
+def _gap_left(log: str, objective: float, allowed: float) -> float:
+    """CBC also says "Optimal" within the `allowed` gap, so a gap that it does not state is that."""
+    stated = _last(r"Cbc0011I Exiting as integer gap of", log)
+    if isfinite(stated):
+        return stated * (1 + ROUNDING)
+    completed = "Cbc0001I Search completed" in log and "Cbc0011I" not in log
+    return 0.0 if completed else abs(objective) * allowed / (1 - allowed)
 
 
 def _exact_values(run: Run, names: list[str], saved: Path) -> np.ndarray:

@@ -88,7 +88,7 @@ def _solution(run: Run, listing: Listing) -> np.ndarray:
         if run.model.suffix != ".mps" or len(listing.values) != len(run.names):
             raise listing.fault("has no names. Have glpsol write them, with -o in place of -w.")
         return np.array(list(listing.values.values()))
-    values, others = by_column(listing, run.job.columns)
+    values, others = by_column(listing, run.job.program.column_names.to_list())
     if others:
         raise listing.fault(
             f"{next(iter(others))[:80]} is no column of the model. Have the solver keep the names."

@@ -1,5 +1,7 @@
 """Jiang and Grossmann: routes are given; times and quantities are chosen, in continuous time."""
 
+import xarray as xr
+
 from mirp_linopy.core.fields.common import LEG, PORT, VESSEL, VESSEL_AT_PORT
 from mirp_linopy.problems.contract import Formulation, Problem, reads
 from mirp_linopy.problems.fixed_routes import discrete, events, slots
@@ -7,6 +9,14 @@ from mirp_linopy.problems.fixed_routes.checker import check
 from mirp_linopy.problems.fixed_routes.faults import faults
 from mirp_linopy.problems.fixed_routes.generator import generate
 from mirp_linopy.problems.fixed_routes.voyages import CALL_COLUMNS, decode
+from mirp_linopy.problems.limits import HOLD, Limits, given_legs, spread
+
+
+def limits(instance: xr.Dataset) -> Limits:
+    on_route = (instance.route.values[..., None] == instance.port.values).any(axis=1)
+    capacity, cargo = (spread(instance, name, *HOLD) for name in ("capacity", "opening_cargo"))
+    return Limits(capacity, cargo, given_legs(instance), on_route)
+
 
 PROBLEM = Problem(
     name="fixed-routes",
@@ -31,4 +41,5 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
+    limits=limits,
 )

@@ -55,5 +55,5 @@ PROBLEM = Problem(
     generate=generate,
     faults=faults,
     kept_anyway=kept_anyway,
-    relaxation=class_flow.build,
+    limits=mirplib.limits,
 )

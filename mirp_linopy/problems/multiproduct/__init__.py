@@ -7,11 +7,10 @@ import xarray as xr
 from mirp_linopy.core.fields.common import LEG
 from mirp_linopy.core.validation import Fault, faults_where
 from mirp_linopy.problems.contract import Formulation, Problem, reads
+from mirp_linopy.problems.limits import Limits, berth_throughput, given_legs
 from mirp_linopy.problems.multiproduct import calls, formulation
 from mirp_linopy.problems.multiproduct.checker import check
 from mirp_linopy.problems.multiproduct.generator import generate
-from mirp_linopy.problems.multiproduct.heuristic import starting_plan
-from mirp_linopy.problems.multiproduct.relaxation import voyage_totals
 from mirp_linopy.problems.shared import network
 from mirp_linopy.problems.shared.mirplib import CALL_COLUMNS
 
@@ -42,6 +41,12 @@ def faults(instance: xr.Dataset) -> Iterator[Fault]:
     yield from network.leg_faults(instance, legs)
 
 
+def fleet_limits(instance: xr.Dataset) -> Limits:
+    capacity = instance.capacity.values
+    legs, may_work = given_legs(instance), instance.allowed.values
+    return Limits(capacity, 0 * capacity, legs, may_work, throughput=berth_throughput(instance))
+
+
 PROBLEM = Problem(
     name="multiproduct",
     summary="Several products as part cargoes on hired vessels, with draft limits (Maulana et al.)",
@@ -58,7 +63,6 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
-    relaxation=voyage_totals,
     may_omit=("start_port", "role"),
-    starting_plan=starting_plan,
+    limits=fleet_limits,
 )

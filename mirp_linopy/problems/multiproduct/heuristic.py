@@ -23,7 +23,7 @@ TEMPERATURE = 0.3
 
 
 def starting_plan(
-    instance: xr.Dataset, seconds: float, threads: int, seed: int, stop: Event
+    instance: xr.Dataset, seconds: float, seed: int, stop: Event
 ) -> pd.DataFrame | None:
     """Port calls, or None if no plan was found. It works on one thread."""
     deadline = time.monotonic() + seconds

@@ -9,6 +9,7 @@ import xarray as xr
 
 from mirp_linopy.core.validation import Fault, faults_where
 from mirp_linopy.problems.contract import reads
+from mirp_linopy.problems.limits import HOLD, TANK, Limits, berth_throughput, given_legs, spread
 from mirp_linopy.problems.shared import network
 from mirp_linopy.problems.shared.balances import add_level
 from mirp_linopy.problems.shared.network import OUTSIDE, at_arcs
@@ -168,11 +169,27 @@ def add_stock(
     return (spot_prices(instance) * spot).sum()
 
 
+def limits(instance: xr.Dataset) -> Limits:
+    """The spot market relieves a tank as far as its limits allow."""
+    by_period, in_all = (
+        spread(instance, name, *TANK, "time", absent=np.inf)
+        for name in ("spot_limit", "spot_total_limit")
+    )
+    return Limits(
+        capacity=spread(instance, "capacity", *HOLD),
+        cargo=spread(instance, "opening_cargo", *HOLD),
+        legs=given_legs(instance),
+        may_work=instance.allowed.values,
+        relief=np.minimum(by_period.cumsum(axis=2), in_all),
+        throughput=berth_throughput(instance),
+    )
+
+
 def faults(instance: xr.Dataset, joined: xr.DataArray) -> Iterator[Fault]:
     """Faults of data that both problems refuse."""
     if instance.sizes["product"] > 1:
         yield Fault(
-            "product", {}, "has several entries. Keep one, or use the problem multiproduct."
+            "product", {}, "has several entries. Keep one, or use a problem with several products."
         )
     yield from faults_where(instance.direction == 0, "role", "must be loading or discharging.")
     yield from faults_where(

@@ -139,7 +139,7 @@ def _draw_schedule(
             arrival = period + int(travel[port, following] + rng.integers(0, 3))
             while arrival < horizon and working[following, arrival]:
                 arrival += 1
-            # Sister vessels of full-cargo may not sail together.
+            # Sister vessels with whole cargoes may not sail together.
             if arrival >= horizon or (port, following, period) in sailed:
                 break
             sailed.add((port, following, period))

@@ -42,5 +42,5 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
-    relaxation=formulations.merged_cargo_flow,
+    limits=mirplib.limits,
 )

@@ -1,15 +1,14 @@
 """Siswanto: continuous time, undedicated compartments, and daily windows to enter and leave."""
 
 from collections.abc import Iterator
-from threading import Event
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.fields.common import LEG, PORT, TANK
 from mirp_linopy.core.validation import Fault, faults_where
 from mirp_linopy.problems.contract import Formulation, Problem, reads
+from mirp_linopy.problems.limits import Limits, given_legs
 from mirp_linopy.problems.time_windows import calls, formulation
 from mirp_linopy.problems.time_windows.checker import check
 from mirp_linopy.problems.time_windows.generator import generate
@@ -93,17 +92,14 @@ def _vessel_faults(instance: xr.Dataset) -> Iterator[Fault]:
     )
 
 
-def starting_plan(
-    instance: xr.Dataset, seconds: float, threads: int, seed: int, stop: Event
-) -> pd.DataFrame | None:
-    # Imported here, as numba is slow to load and only a solve needs it.
-    from mirp_linopy.problems.time_windows.heuristic import anneal_plan
-
-    return anneal_plan(instance, seconds, seed, stop)
-
-
-def warm_up(instance: xr.Dataset) -> None:
-    starting_plan(instance, 0, 1, 0, Event())
+def limits(instance: xr.Dataset) -> Limits:
+    """Any product may fill every compartment."""
+    stowed = instance.compartment_product.values[..., None] == instance["product"].values
+    cargo = (instance.compartment_cargo.values[..., None] * stowed).sum(axis=1)
+    capacity = np.broadcast_to(
+        instance.compartment_capacity.values.sum(axis=1)[:, None], cargo.shape
+    )
+    return Limits(capacity, cargo, given_legs(instance), instance.allowed.values)
 
 
 PROBLEM = Problem(
@@ -125,6 +121,5 @@ PROBLEM = Problem(
     check=check,
     generate=generate,
     faults=faults,
-    starting_plan=starting_plan,
-    warm_up=warm_up,
+    limits=limits,
 )

@@ -45,6 +45,10 @@ def anneal_plan(
     return search.best_calls() if search.has_plan else None
 
 
+def compile_annealing(instance: xr.Dataset) -> None:
+    Search(instance, 0)
+
+
 class Search:
     def __init__(self, instance: xr.Dataset, seed: int) -> None:
         self.instance, self.rng = instance, np.random.default_rng(seed)

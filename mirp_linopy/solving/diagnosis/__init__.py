@@ -6,13 +6,14 @@ from contextlib import suppress
 from math import inf, nan
 
 from mirp_linopy.core.plan import Verdict, Violation
-from mirp_linopy.solving.attempt import Attempt
+from mirp_linopy.core.waiting import Abandoned
+from mirp_linopy.problems import problem_of
+from mirp_linopy.solving.branching import branch
 from mirp_linopy.solving.diagnosis.arithmetic import Arithmetic
-from mirp_linopy.solving.diagnosis.limits import negligible
+from mirp_linopy.solving.diagnosis.balance import negligible
 from mirp_linopy.solving.diagnosis.nearest import offer_nearest_plan
 from mirp_linopy.solving.diagnosis.wording import Wording, amount
-from mirp_linopy.solving.mip import solve_mip
-from mirp_linopy.solving.waiting import Abandoned
+from mirp_linopy.solving.task import Task
 
 PROVEN = "Proven impossible: "
 MOST_LISTED = 8
@@ -21,55 +22,64 @@ LEAST_SHARE_LEFT = 0.05
 SIDES = {"shortage": "below its minimum", "overflow": "above its maximum"}
 
 
-def rule_out(attempt: Attempt) -> None:
+def screen(task: Task) -> None:
     """Quick arithmetic, before any model is built, that may prove that no plan exists."""
-    if reasons := list(Arithmetic(attempt.full, attempt.problem.discrete).reasons()):
-        attempt.impossible = True
-        attempt.notes += _shortened([PROVEN + reason for reason in reasons])
-
-
-def explain(attempt: Attempt) -> None:
-    """With the time left, find the plan nearest to feasible, and say what it lacks."""
-    unavoidable = nan
-    with suppress(Abandoned):
-        if _has_time(attempt):
-            unavoidable = offer_nearest_plan(attempt)
-        if attempt.has_plan and _has_time(attempt):
-            solve_mip(attempt, attempt.seconds_left)
-    if attempt.has_plan:
+    problem = problem_of(task.full)
+    if problem.limits is None:
         return
-    exact = attempt.problem.formulations[attempt.formulation].exact
-    model_has_no_plan = unavoidable > negligible(attempt.full)
-    attempt.impossible |= exact and model_has_no_plan
-    if not any(note.startswith(PROVEN) for note in attempt.notes):
-        attempt.notes.append(_conclusion(attempt, model_has_no_plan))
-    if exact and unavoidable == inf:
-        attempt.notes.append(
+    arithmetic = Arithmetic(task.full, problem.limits(task.full), problem.discrete)
+    if reasons := list(arithmetic.reasons()):
+        task.incumbent.rule_out()
+        task.log.notes += _shortened([PROVEN + reason for reason in reasons])
+
+
+def explain(task: Task) -> None:
+    """With the time left, find the plan nearest to feasible, and say what it lacks."""
+    incumbent, notes, unavoidable = task.incumbent, task.log.notes, nan
+    with suppress(Abandoned):
+        # The elastic model shifts the stocks, which would change what the user's constraints say.
+        if task.recipe.elastic and not task.extension and _has_time(task):
+            unavoidable = offer_nearest_plan(task)
+        if incumbent.has_plan and _has_time(task):
+            branch(task)
+    if incumbent.has_plan:
+        return
+    exact = task.is_exact(task.tightest)
+    model_has_no_plan = unavoidable > negligible(task.full)
+    if exact and model_has_no_plan:
+        incumbent.rule_out()
+    if not any(note.startswith(PROVEN) for note in notes):
+        notes.append(_conclusion(task, model_has_no_plan))
+    if task.log.facts.get("plan_without_extension"):
+        notes.append("There is a plan without the added constraints.")
+    elif exact and unavoidable == inf:
+        notes.append(
             "Even with unlimited tanks there is no plan, so look beyond the stock limits: at "
             "berths, limits on quantities and visits, and what each vessel must do by the horizon."
         )
-    elif attempt.verdict is None and unavoidable != inf:
-        attempt.notes.append("No nearest plan was found in the time left.")
-    if attempt.verdict:
-        say = Wording(attempt.full, attempt.problem.discrete)
-        attempt.notes += _nearest_plan(attempt.verdict, unavoidable if exact else nan, say)
+    elif incumbent.verdict is None and unavoidable != inf and not task.extension:
+        notes.append("No nearest plan was found in the time left.")
+    if incumbent.verdict:
+        say = Wording(task.full, problem_of(task.full).discrete)
+        notes += _nearest_plan(incumbent.verdict, unavoidable if exact else nan, say)
 
 
-def _has_time(attempt: Attempt) -> bool:
-    return attempt.seconds_left > LEAST_SHARE_LEFT * attempt.settings.time_limit
+def _has_time(task: Task) -> bool:
+    return task.budget.seconds_left > LEAST_SHARE_LEFT * task.budget.time_limit
 
 
-def _conclusion(attempt: Attempt, model_has_no_plan: bool) -> str:
-    if attempt.impossible:
-        return PROVEN + "the solver has shown that no plan keeps every rule."
-    if model_has_no_plan or attempt.facts.get("solver_status") == "infeasible":
+def _conclusion(task: Task, model_has_no_plan: bool) -> str:
+    if task.incumbent.infeasible:
+        added = " and the added constraints" if task.extension else ""
+        return f"{PROVEN}the solver has shown that no plan keeps every rule{added}."
+    if model_has_no_plan or task.log.facts.get("solver_status") == "infeasible":
         return (
-            f"No plan found: the formulation {attempt.formulation} has none, but it can miss "
+            f"No plan found: the formulation {task.formulation} has none, but it can miss "
             "plans, so one may exist. Try another formulation."
         )
-    if attempt.facts.get("interrupted"):
+    if task.budget.interrupted:
         return "No plan found before the solve was stopped. One may exist."
-    other = "" if attempt.settings.method == "auto" else ", or the method auto"
+    other = "" if task.settings.method == "auto" else ", or the method auto"
     return f"No plan found in time. One may exist: try a longer time limit{other}."
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.solving.diagnosis.limits import MARGIN, TANK, Fleet, Tanks, negligible, spread
+from mirp_linopy.problems.limits import TANK, Limits, spread
+from mirp_linopy.solving.diagnosis.balance import MARGIN, Fleet, Tanks, negligible
 from mirp_linopy.solving.diagnosis.wording import Wording, amount
 
 # By direction: what vessels do at a tank, and what its stock does without them.
@@ -16,17 +17,17 @@ FAILURES = {1: "overflows", -1: "runs short"}
 class Arithmetic:
     """Each reason is a sentence without its capital, and a proof by itself."""
 
-    def __init__(self, instance: xr.Dataset, discrete: bool) -> None:
-        self.instance, self.discrete = instance, discrete
+    def __init__(self, instance: xr.Dataset, limits: Limits, discrete: bool) -> None:
+        self.instance, self.limits, self.discrete = instance, limits, discrete
         self.say, self.negligible = Wording(instance, discrete), negligible(instance)
-        self.fleet = Fleet.of(instance)
+        self.fleet = Fleet.of(instance, limits)
         horizon = instance.sizes["time"]
         self.leeway = 0.0 if discrete else MARGIN * horizon
         times = np.arange(horizon + (not discrete), dtype=float)
         if not discrete:
             just_before = self.fleet.ready.min(axis=0).ravel() - 2 * self.leeway
             times = np.union1d(times, just_before.clip(0, horizon))
-        self.tanks = Tanks.of(instance, times, discrete)
+        self.tanks = Tanks.of(instance, limits, times, discrete)
 
     def reasons(self) -> Iterator[str]:
         """Those of single tanks first; those of a whole product only if its tanks have none."""
@@ -76,9 +77,8 @@ class Arithmetic:
         largest = self.fleet.capacity[np.isfinite(ready), product].max(initial=0)
         sign, alone = self.tanks.direction[port, product], np.array([port])
         limits = {"the fleet can carry": self._most_carried(alone, product, sign)}
-        if self.discrete:
-            most = spread(instance, "max_quantity", *TANK, "time", absent=np.inf)[port, product]
-            flow = instance.berths.values[port] * most.clip(max=largest) * (times >= ready.min())
+        if self.limits.throughput is not None:
+            flow = self.limits.throughput[port, product] * (times >= ready.min())
             limits["its berths and max_quantity allow"] = flow.cumsum()
         if np.isfinite(visits := spread(instance, "max_visits", "port", absent=np.inf)[port]):
             limits["its max_visits allow"] = np.full(len(times), visits * largest)
@@ -88,7 +88,7 @@ class Arithmetic:
         direction = self.tanks.direction[:, product]
         ports = np.flatnonzero(direction == sign)
         need = self.tanks.need[ports, product].sum(axis=0)
-        if self._first(need) is None:
+        if self._first(need) is None or (sign > 0 and not self.limits.conserves_cargo):
             return None
         cargo, capacity = self.fleet.cargo[:, product], self.fleet.capacity[:, product]
         afloat = cargo if sign < 0 else capacity - cargo
@@ -113,6 +113,8 @@ class Arithmetic:
         return None
 
     def _most_carried(self, ports: np.ndarray, product: int, sign: int) -> np.ndarray:
+        if sign > 0 and not self.limits.conserves_cargo:
+            return np.full(len(self.tanks.times), np.inf)
         opposite = np.flatnonzero(self.tanks.direction[:, product] == -sign)
         return self.fleet.most_moved(ports, opposite, product, self.tanks.times + self.leeway)
 
@@ -125,10 +127,12 @@ class Arithmetic:
 
     def _time_of_failure(self, port: int, product: int, step: int) -> str:
         """In continuous time, the moment at which the limit is crossed."""
-        if self.discrete:
+        if self.discrete or step == 0:
             return self._time(step)
-        rate = spread(self.instance, "rate", *TANK)[port, product]
-        return self.say.time(self.tanks.times[step] - self.tanks.need[port, product, step] / rate)
+        times = self.tanks.times
+        rate = spread(self.instance, "rate", *TANK, "time")[port, product, int(times[step - 1])]
+        since = self.tanks.need[port, product, step] / rate if rate else 0
+        return self.say.time(max(times[step] - since, times[step - 1]))
 
     def _despite_spot(self, port: int) -> str:
         trades = "spot_limit" in self.instance and self.instance.spot_limit.values[port].any()

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
+from mirp_linopy.core.units import cargo_scale
 from mirp_linopy.formats.program import Program
-from mirp_linopy.solving.diagnosis.limits import holds
 
 # The worst slack alone gives a solver no lead, so the mean slack is added with this weight.
 WEIGHT_OF_MEAN = 0.004
@@ -33,7 +33,8 @@ class Elastic:
         # Formulations derive cuts and big-M values from the tanks. None binds with tanks this wide.
         tanks = instance.max_stock.where(np.isfinite(instance.max_stock), instance.min_stock)
         stocks = tanks.max() + instance.opening_stock.max()
-        width = float(stocks + instance.rate.max() * instance.horizon + holds(instance)[0].sum())
+        afloat = cargo_scale(instance) * instance.sizes["vessel"] * instance.sizes["product"]
+        width = float(stocks + instance.rate.max() * instance.horizon + afloat)
         plain = Program.of(widened(instance, width), formulation)
         direction = _directions(plain)
         # An opening stock that is fixed is data, not a limit.
@@ -56,6 +57,7 @@ class Elastic:
             lower=np.r_[np.where(limited, -inf, plain.lower), added],
             upper=np.r_[np.where(limited, inf, plain.upper), added + inf],
             integer=np.r_[plain.integer, added > 0],
+            families=np.r_[plain.families, np.full(len(added), plain.families.max() + 1)],
             row_lower=np.r_[plain.row_lower, lowest, np.zeros(count)],
             row_upper=np.r_[plain.row_upper, highest, np.full(count, inf)],
         )

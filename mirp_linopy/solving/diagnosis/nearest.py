@@ -6,13 +6,15 @@ from math import inf, nan
 import numpy as np
 
 from mirp_linopy.core.plan import Verdict, table
+from mirp_linopy.core.waiting import Condition
 from mirp_linopy.formats.program import Program
-from mirp_linopy.milp.highs import solve_program
 from mirp_linopy.milp.job import Outcome
-from mirp_linopy.solving.attempt import Attempt, Condition
+from mirp_linopy.problems import problem_of
+from mirp_linopy.solving.diagnosis.balance import negligible
 from mirp_linopy.solving.diagnosis.elastic import WEIGHT_OF_MEAN, Elastic, widened
-from mirp_linopy.solving.diagnosis.limits import negligible
-from mirp_linopy.solving.proving import TIGHTEST
+from mirp_linopy.solving.searching import quick_plan
+from mirp_linopy.solving.solutions import solve_aside, with_integers
+from mirp_linopy.solving.task import Task
 
 STOCK_RULES = ("shortage", "overflow")
 GAP = 0.005
@@ -22,33 +24,33 @@ PATIENCE_SHARE, PATIENCE_SECONDS = 0.1, (5.0, 30.0)
 HEURISTIC_TRIES, HEURISTIC_SHARE, HEURISTIC_SECONDS = 5, 0.05, 2.0
 
 
-def offer_nearest_plan(attempt: Attempt) -> float:
+def offer_nearest_plan(task: Task) -> float:
     """Offer the plan with the least worst shortage or overflow, then least in total, then cheapest.
 
     Returns the worst amount that the formulation cannot avoid: inf if no amount would do, and NaN
     if that is unknown.
     """
-    if not _keeps_other_rules(attempt.verdict):
-        _offer_quick_plans(attempt)
-    if attempt.has_plan or not attempt.seconds_left:
+    if not _keeps_other_rules(task.incumbent.verdict):
+        _offer_quick_plans(task)
+    if task.incumbent.has_plan or not task.budget.seconds_left:
         return nan
-    formulation = TIGHTEST.get(attempt.problem.name, attempt.formulation)
-    elastic = attempt.in_time(lambda: Elastic.of(attempt.full, formulation))
-    program, small = replace(elastic.program, cost=elastic.peak), negligible(attempt.full)
+    elastic = task.budget.in_time(lambda: Elastic.of(task.full, task.tightest))
+    task.log.facts["formulation"] = task.log.facts.get("formulation") or task.tightest
+    program, small = replace(elastic.program, cost=elastic.peak), negligible(task.full)
     start = None
-    if _keeps_other_rules(attempt.verdict):
+    if _keeps_other_rules(task.incumbent.verdict):
         decided = np.full(len(program.cost), nan)
-        decided[: len(elastic.plain.cost)] = elastic.plain.encode(attempt.calls)
-        start = _with_integers(attempt, program, decided, attempt.seconds_left / 4)
+        decided[: len(elastic.plain.cost)] = elastic.plain.encode(task.incumbent.calls)
+        start = with_integers(task, program, decided, task.budget.seconds_left / 4)
     # Without a proof, this solve may yet find a plan or the proof, and so gets nearly all the time.
-    share, enough = (0.6, -inf) if attempt.impossible else (0.85, small)
-    outcome = _improve(attempt, program, start, share, enough)
+    share, enough = (0.6, -inf) if task.incumbent.infeasible else (0.85, small)
+    outcome = _improve(task, program, start, share, enough)
     if outcome.status == "infeasible":
         return inf if start is None else nan
     solution = start if outcome.solution is None else outcome.solution
     if solution is not None:
         short = solution[-1] > small
-        _offer(attempt, elastic, _tidied(attempt, elastic, solution) if short else solution)
+        _offer(task, elastic, _tidied(task, elastic, solution) if short else solution)
     return outcome.bound / (1 + WEIGHT_OF_MEAN)
 
 
@@ -60,24 +62,23 @@ def _worst(verdict: Verdict) -> float:
     return max((v.amount for v in verdict.violations if v.rule in STOCK_RULES), default=0.0)
 
 
-def _offer_quick_plans(attempt: Attempt) -> None:
-    """Doing nothing, and what the problem's heuristic finds as the tanks' widening is bisected."""
-    nothing = table(attempt.problem.call_columns, [])
-    idle = attempt.problem.check(attempt.full, nothing)
+def _offer_quick_plans(task: Task) -> None:
+    """Doing nothing, and what the search finds as the tanks' widening is bisected."""
+    problem = problem_of(task.full)
+    nothing = table(problem.call_columns, [])
+    idle = problem.check(task.full, nothing)
     if _keeps_other_rules(idle):
-        attempt.offer(nothing)
-    heuristic, settings = attempt.problem.starting_plan, attempt.settings
-    if heuristic is None or settings.method == "mip":
+        task.incumbent.offer(nothing)
+    if task.settings.method == "mip":
         return
     failed, reached = 0.0, _worst(idle)
     for _ in range(HEURISTIC_TRIES):
-        seconds = min(HEURISTIC_SHARE * attempt.seconds_left, HEURISTIC_SECONDS)
+        seconds = min(HEURISTIC_SHARE * task.budget.seconds_left, HEURISTIC_SECONDS)
         if reached <= failed or not seconds:
             return
         width = (failed + reached) / 2
-        wide = widened(attempt.full, width)
-        calls = heuristic(wide, seconds, settings.threads, settings.seed, attempt.stop)
-        verdict = None if calls is None else attempt.offer(calls)
+        calls = quick_plan(task, widened(task.full, width), seconds)
+        verdict = None if calls is None else task.incumbent.offer(calls)
         if verdict and _keeps_other_rules(verdict) and _worst(verdict) < reached:
             reached = _worst(verdict)
         else:
@@ -85,60 +86,52 @@ def _offer_quick_plans(attempt: Attempt) -> None:
 
 
 def _improve(
-    attempt: Attempt, program: Program, start: np.ndarray | None, share: float, enough: float = -inf
+    task: Task, program: Program, start: np.ndarray | None, share: float, enough: float = -inf
 ) -> Outcome:
     """Solve for a `share` of the time left, or until the gains dry up with a bound of `enough`."""
-    patience = np.clip(PATIENCE_SHARE * attempt.settings.time_limit, *PATIENCE_SECONDS)
+    patience = np.clip(PATIENCE_SHARE * task.budget.time_limit, *PATIENCE_SECONDS)
     best, proven, gained_at = nan, -inf, inf
 
     def on_update(solution: np.ndarray | None, bound: float) -> None:
         nonlocal best, proven, gained_at
         proven = np.fmax(proven, bound)
         if solution is not None and not program.cost @ solution >= best - LEAST_GAIN * abs(best):
-            best, gained_at = program.cost @ solution, attempt.seconds
+            best, gained_at = program.cost @ solution, task.budget.seconds
 
     def stalled() -> bool:
-        return proven >= enough and attempt.seconds > gained_at + patience
+        return proven >= enough and task.budget.seconds > gained_at + patience
 
     on_update(start, nan)
-    return solve_program(
+    job = task.job(
         program,
-        share * attempt.seconds_left,
-        attempt.log,
-        Condition(lambda: attempt.stop.is_set() or stalled()),
-        threads=attempt.settings.threads,
+        share * task.budget.seconds_left,
+        stop=Condition(lambda: task.budget.stop.is_set() or stalled()),
+        threads=task.settings.threads,
         gap=GAP,
-        seed=attempt.settings.seed,
+        seed=task.settings.seed,
         start=start,
-        on_update=on_update,
     )
+    return solve_aside(task, job, on_update)
 
 
-def _tidied(attempt: Attempt, elastic: Elastic, solution: np.ndarray) -> np.ndarray:
+def _tidied(task: Task, elastic: Elastic, solution: np.ndarray) -> np.ndarray:
     """Rid `solution` of slack that it can do without, and then of needless cost."""
     program = elastic.program
     # Each step keeps what the one before has reached: first the worst slack, then every slack.
     for goal, held in ((elastic.total, -1), (program.cost, len(elastic.plain.cost))):
         upper = np.r_[program.upper[:held], solution[held:].clip(min=0)]
-        better = _improve(attempt, replace(program, cost=goal, upper=upper), solution, 0.5).solution
+        better = _improve(task, replace(program, cost=goal, upper=upper), solution, 0.5).solution
         solution = solution if better is None else better
     return solution
 
 
-def _with_integers(
-    attempt: Attempt, program: Program, values: np.ndarray, seconds: float
-) -> np.ndarray | None:
-    held = program.fixed(np.where(program.integer, np.rint(values), nan))
-    return solve_program(held, seconds, attempt.log, attempt.stop).solution
-
-
-def _offer(attempt: Attempt, elastic: Elastic, solution: np.ndarray) -> None:
+def _offer(task: Task, elastic: Elastic, solution: np.ndarray) -> None:
     """Offer the calls of `solution`, mended by an LP if it is too inexact for the checker."""
     columns = len(elastic.plain.cost)
-    verdict = attempt.offer(elastic.plain.decode(solution[:columns]))
-    short = solution[-1] > negligible(attempt.full)
+    verdict = task.incumbent.offer(elastic.plain.decode(solution[:columns]))
+    short = solution[-1] > negligible(task.full)
     if verdict.feasible or (short and _keeps_other_rules(verdict)):
         return
     program = replace(elastic.program, cost=elastic.peak)
-    if (mended := _with_integers(attempt, program, solution, attempt.seconds_left)) is not None:
-        attempt.offer(elastic.plain.decode(mended[:columns]))
+    if (mended := with_integers(task, program, solution)) is not None:
+        task.incumbent.offer(elastic.plain.decode(mended[:columns]))

@@ -5,6 +5,7 @@ import pytest
 
 import mirp_linopy
 from mirp_linopy.problems.multiproduct import PROBLEM, heuristic
+from mirp_linopy.problems.multiproduct.heuristic import starting_plan
 from mirp_linopy.reporting.papers import maulana
 
 INSTANCES = Path(__file__).parents[3] / "instances"
@@ -43,4 +44,4 @@ def test_the_comparison_sets_our_plan_beside_the_printed_one(solved):
 def test_the_baltic_example_has_a_plan(monkeypatch):
     monkeypatch.setattr(heuristic, "PATIENCE", 0.1)
     full = PROBLEM.complete(mirp_linopy.load(INSTANCES / "baltic-fuels"))
-    assert PROBLEM.check(full, PROBLEM.starting_plan(full, 1e6, 1, 0, Event())).violations == ()
+    assert PROBLEM.check(full, starting_plan(full, 1e6, 0, Event())).violations == ()

@@ -16,8 +16,10 @@ from problems.multiproduct.cases import (
     program_of,
 )
 
+from mirp_linopy.bounds.multiproduct import voyage_totals
 from mirp_linopy.core.instance import make_instance
 from mirp_linopy.problems.multiproduct import PROBLEM
+from mirp_linopy.problems.multiproduct.heuristic import starting_plan
 
 # Ada loads 6 and 6, and discharges at East and then at Isle: hire 100, legs 20, fees 15, overage
 # 3 x (2 + 2), netback 12. Another unit would pay 3 in overage to earn 1.
@@ -145,8 +147,8 @@ def test_model_checker_relaxation_and_heuristic_agree(seed):
     full = completed(random_coast(seed))
     program = program_of(full)
     best, solution = optimum(program)
-    assert optimum(program_of(full, PROBLEM.relaxation).relaxed())[0] <= best + 1e-4
-    start = PROBLEM.starting_plan(full, 1e6, 1, 0, Event())
+    assert optimum(program_of(full, voyage_totals).relaxed())[0] <= best + 1e-4
+    start = starting_plan(full, 1e6, 0, Event())
     # The solver's quantities are off by its tolerance, too much to be fixed in an LP as they are.
     for plan in (start, None if solution is None else program.decode(solution).round(4)):
         if plan is not None:

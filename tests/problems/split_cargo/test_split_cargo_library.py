@@ -7,8 +7,8 @@ import pytest
 from problems.split_cargo.cases import equals_official, program_of, solved, verdict_of
 
 import mirp_linopy as mirp
+from mirp_linopy.bounds.split_cargo import merged_cargo_flow
 from mirp_linopy.formats.names import from_lp
-from mirp_linopy.problems.split_cargo.formulations import merged_cargo_flow
 
 SMALLEST, LARGEST = "LR1_1_DR1_3_VC1_V7a", "LR2_22_DR3_333_VC4_V14a"
 

@@ -13,8 +13,8 @@ from problems.split_cargo.cases import (
 from problems.split_cargo.enumeration import optimum
 
 import mirp_linopy as mirp
+from mirp_linopy.bounds.split_cargo import merged_cargo_flow
 from mirp_linopy.core.errors import InputError
-from mirp_linopy.problems.split_cargo.formulations import merged_cargo_flow
 
 SEEDS = [0, 3, 4, 11, 12]
 

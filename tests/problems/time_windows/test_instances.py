@@ -14,6 +14,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.problems.time_windows import PROBLEM
 from mirp_linopy.problems.time_windows.generator import draw
+from mirp_linopy.problems.time_windows.heuristic import anneal_plan
 from mirp_linopy.reporting.papers.siswanto import comparison
 
 TP3 = Path(__file__).parents[3] / "instances" / "siswanto-tp3"
@@ -21,7 +22,7 @@ SIZES = st.tuples(*(st.integers(*ends) for ends in [(2, 8), (1, 4), (1, 3), (1, 
 
 
 def starting_plan(full, seed=0):
-    return PROBLEM.starting_plan(full, 1e6, 1, seed, Event())
+    return anneal_plan(full, 1e6, seed, Event())
 
 
 @given(st.integers(0, 10_000), SIZES)
@@ -54,7 +55,7 @@ def test_the_heuristic_finds_the_optima_known_by_hand(changes, cost):
 def test_the_heuristic_obeys_a_stop():
     stop = Event()
     stop.set()
-    assert PROBLEM.starting_plan(completed(shuttle()), 1e6, 1, 0, stop) is None
+    assert anneal_plan(completed(shuttle()), 1e6, 0, stop) is None
 
 
 @pytest.mark.parametrize(

@@ -15,15 +15,16 @@ from mirp_linopy.problems import PROBLEMS, problem_of
 from mirp_linopy.problems.multiproduct import generator as multiproduct
 from mirp_linopy.problems.shared.mirplib_generator import draw_instance
 from mirp_linopy.problems.time_windows import generator as time_windows
-from mirp_linopy.solving.attempt import Attempt
-from mirp_linopy.solving.diagnosis import rule_out
+from mirp_linopy.solving.diagnosis import screen
+from mirp_linopy.solving.run_log import RunLog
+from mirp_linopy.solving.task import Task
 
 
 def reasons(instance):
-    attempt = Attempt(instance, Settings(), Path("unused.log"))
-    rule_out(attempt)
-    assert attempt.impossible == bool(attempt.notes)
-    return [note.removeprefix("Proven impossible: ") for note in attempt.notes]
+    task = Task.of(instance, Settings(), RunLog(Path("unused.log")))
+    screen(task)
+    assert task.incumbent.infeasible == bool(task.log.notes)
+    return [note.removeprefix("Proven impossible: ") for note in task.log.notes]
 
 
 def north(usual, own):

@@ -8,9 +8,12 @@ from problems.split_cargo.enumeration import optimum
 import mirp_linopy as mirp
 from mirp_linopy.core.settings import Settings
 from mirp_linopy.problems import problem_of
-from mirp_linopy.solving.attempt import Attempt
+from mirp_linopy.search.heuristic import Heuristic
 from mirp_linopy.solving.diagnosis import explain
 from mirp_linopy.solving.diagnosis.elastic import Elastic
+from mirp_linopy.solving.recipe import Recipe
+from mirp_linopy.solving.run_log import RunLog
+from mirp_linopy.solving.task import Task
 
 AMPLE = 600
 LATE = {"opening_stock": ("port", [150, 5, 50]), "start_date": "2027-01-31"}
@@ -20,8 +23,10 @@ def solve(instance):
     return mirp.solve(instance, method="mip", threads=1, time_limit=AMPLE)
 
 
-def attempt_at(instance, tmp_path, **settings):
-    return Attempt(instance, Settings(time_limit=AMPLE, **settings), tmp_path / "solver.log")
+def task_at(instance, tmp_path, **settings):
+    return Task.of(
+        instance, Settings(time_limit=AMPLE, **settings), RunLog(tmp_path / "solver.log")
+    )
 
 
 def least_peak(instance, formulation=None):
@@ -67,17 +72,17 @@ def test_stock_limits_may_not_be_the_cause():
 def test_the_elastic_bound_is_a_proof_by_itself(tmp_path):
     # Each vessel must load 100 at Well, which has only 160 in all.
     instance = small("full-cargo", opening_stock=("port", [0, 50, 50]))
-    attempt = attempt_at(instance, tmp_path)
-    attempt.offer(calls_of(("Ada", "Well", 0, 100), ("Bea", "Well", 2, 100)))
-    explain(attempt)
-    assert attempt.plan(finished=True).status == "infeasible"
-    assert "the stock at Well is up to 40 below its minimum, from period 7" in attempt.notes[-1]
+    task = task_at(instance, tmp_path)
+    task.incumbent.offer(calls_of(("Ada", "Well", 0, 100), ("Bea", "Well", 2, 100)))
+    explain(task)
+    assert task.incumbent.plan(task.log, finished=True).status == "infeasible"
+    assert "the stock at Well is up to 40 below its minimum, from period 7" in task.log.notes[-1]
 
 
 def test_without_slack_it_is_a_real_plan_and_is_then_improved(tmp_path):
-    attempt = attempt_at(small(), tmp_path)
-    explain(attempt)
-    plan = attempt.plan(finished=True)
+    task = task_at(small(), tmp_path)
+    explain(task)
+    plan = task.incumbent.plan(task.log, finished=True)
     assert (plan.status, plan.objective, plan.notes) == ("optimal", pytest.approx(52), ())
 
 
@@ -86,14 +91,14 @@ def test_without_slack_it_is_a_real_plan_and_is_then_improved(tmp_path):
     [(False, "No plan found in time. One may exist"), (True, "No plan found before the solve")],
 )
 def test_none_found_is_not_called_impossible(tmp_path, interrupted, opening):
-    attempt = attempt_at(small(berths=by_period(1, ("Well", 2, 0))), tmp_path)
-    attempt.offer(calls_of(("Ada", "Well", 0, 100), ("Bea", "Well", 2, 100)))
-    attempt.facts["interrupted"] = interrupted
-    attempt.stop.set()
-    explain(attempt)
-    assert attempt.plan(finished=True).status == "no-plan"
-    assert attempt.notes[0].startswith(opening)
-    assert attempt.notes[1] == (
+    task = task_at(small(berths=by_period(1, ("Well", 2, 0))), tmp_path)
+    task.incumbent.offer(calls_of(("Ada", "Well", 0, 100), ("Bea", "Well", 2, 100)))
+    task.budget.interrupted = interrupted
+    task.budget.stop.set()
+    explain(task)
+    assert task.incumbent.plan(task.log, finished=True).status == "no-plan"
+    assert task.log.notes[0].startswith(opening)
+    assert task.log.notes[1] == (
         "The nearest plan found is NOT feasible. Its worst shortage or overflow is 30. "
         "It breaks these rules: berths."
     )
@@ -138,7 +143,7 @@ def test_problems_with_several_products_get_their_nearest_plan(problem, sizes):
 
 
 def test_the_heuristic_is_tried_on_tanks_widened_by_bisection(tmp_path):
-    attempt, widths = attempt_at(small(**LATE), tmp_path), []
+    task, widths = task_at(small(**LATE), tmp_path), []
     prompt = calls_of(
         ("Ada", "Well", 0, 100),
         ("Ada", "North", 2, 70),
@@ -149,20 +154,20 @@ def test_the_heuristic_is_tried_on_tanks_widened_by_bisection(tmp_path):
     def heuristic(wide, *_):
         widths.append(float(wide.opening_stock[0]) - 150)
         if len(widths) == 3:
-            attempt.stop.set()
-        return prompt if attempt.problem.check(wide, prompt).feasible else None
+            task.budget.stop.set()
+        return prompt if problem_of(wide).check(wide, prompt).feasible else None
 
-    attempt.problem = replace(attempt.problem, starting_plan=heuristic)
-    explain(attempt)
+    task = replace(task, recipe=Recipe(lambda wide, _, seed: Heuristic(heuristic, wide, seed)))
+    explain(task)
     # Doing nothing leaves North 75 short, and the plan 15.
     assert widths == [37.5, 7.5, 11.25]
-    assert attempt.calls.equals(prompt)
+    assert task.incumbent.calls.equals(prompt)
 
 
 def test_an_inexact_formulation_proves_nothing(tmp_path):
-    attempt = attempt_at(thirsty("fixed-routes", **SMALL_ROUTE), tmp_path, formulation="discrete")
-    explain(attempt)
-    assert attempt.plan(finished=True).status == "no-plan"
-    assert "it can miss plans" in attempt.notes[0]
-    assert "NOT feasible" in attempt.notes[1]
-    assert "least possible" not in attempt.notes[1]
+    task = task_at(thirsty("fixed-routes", **SMALL_ROUTE), tmp_path, formulation="discrete")
+    explain(task)
+    assert task.incumbent.plan(task.log, finished=True).status == "no-plan"
+    assert "it can miss plans" in task.log.notes[0]
+    assert "NOT feasible" in task.log.notes[1]
+    assert "least possible" not in task.log.notes[1]

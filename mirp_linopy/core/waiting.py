@@ -1,8 +1,10 @@
-"""Long work that cannot be interrupted, run so that the solve need not wait for it."""
+"""Waiting for long work that cannot be interrupted, and for conditions."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from threading import Thread
+from math import inf
+from threading import Event, Thread
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -10,6 +12,23 @@ Result = TypeVar("Result")
 
 class Abandoned(Exception):
     """The solve ran out of time, or was stopped, before the work was done."""
+
+
+class Condition(Event):
+    """An event that counts as set while `holds` says so."""
+
+    def __init__(self, holds: Callable[[], bool]) -> None:
+        super().__init__()
+        self._holds = holds
+
+    def is_set(self) -> bool:
+        return self._holds()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        ends = time.monotonic() + (inf if timeout is None else timeout)
+        while not self._holds() and time.monotonic() < ends:
+            time.sleep(0.01)
+        return self._holds()
 
 
 def run_while(worth_waiting: Callable[[], bool], work: Callable[[], Result]) -> Result:

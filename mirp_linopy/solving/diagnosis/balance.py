@@ -1,4 +1,4 @@
-"""What tanks need and what a fleet can do, in the same terms for all problems.
+"""What tanks need and what a fleet can do over time, from the limits that its problem states.
 
 Every simplification here favours the fleet, so a need beyond these limits rules out every plan.
 """
@@ -8,32 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from mirp_linopy.core.units import cargo_scale
+from mirp_linopy.problems.limits import TANK, Limits, spread
+
 # Well above the checkers' tolerances, as a share of the largest vessel and of the horizon.
 MARGIN = 1e-4
-TANK, HOLD = ("port", "product"), ("vessel", "product")
-
-
-def spread(instance: xr.Dataset, name: str, *dims: str, absent: float = np.nan) -> np.ndarray:
-    """A field over `dims`; `absent` if the problem has no such rule."""
-    values = instance.variables.get(name, xr.Variable((), absent))
-    return values.set_dims({dim: instance.sizes[dim] for dim in dims}).values
-
-
-def holds(instance: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """The most that each vessel carries of each product, and what it starts with."""
-    if "compartment_capacity" not in instance:
-        return spread(instance, "capacity", *HOLD), spread(
-            instance, "opening_cargo", *HOLD, absent=0
-        )
-    capacity = instance.compartment_capacity.values.sum(axis=1, keepdims=True)
-    stowed = instance.compartment_product.values[..., None] == instance["product"].values
-    cargo = (instance.compartment_cargo.values[..., None] * stowed).sum(axis=1)
-    return np.broadcast_to(capacity, cargo.shape), cargo
 
 
 def negligible(instance: xr.Dataset) -> float:
     """A shortage or overflow too small to prove anything."""
-    return MARGIN * float(holds(instance)[0].max() + instance.rate.values.max())
+    return MARGIN * (cargo_scale(instance) + float(instance.rate.values.max()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +33,21 @@ class Fleet:
     ready: np.ndarray
 
     @classmethod
-    def of(cls, instance: xr.Dataset) -> "Fleet":
-        capacity, cargo = holds(instance)
+    def of(cls, instance: xr.Dataset, limits: Limits) -> "Fleet":
+        capacity, cargo = limits.capacity, limits.cargo
         direction = spread(instance, "direction", *TANK)
         allowed = spread(instance, "allowed", "vessel", "port", absent=1) > 0
-        sailing = _quickest_ways(instance, allowed)
+        sailing = _quickest_ways(limits.legs, allowed)
         ports, start = instance.port.values, instance.start_port.values[:, None]
         may_start = (start == ports) | (start == "")
         arrives = np.where(may_start[..., None], sailing, np.inf).min(axis=1)
         arrives += instance.start_time.values[:, None]
-        if "route" in instance:
-            allowed = (instance.route.values[..., None] == ports).any(axis=1)
-        works = allowed[..., None] & (capacity[:, None] > 0) & (direction != 0)
+        works = limits.may_work[..., None] & (capacity[:, None] > 0) & (direction != 0)
         there = np.where(works, arrives[..., None], np.inf)
         # An empty vessel must load before it discharges, and a full one the other way round.
         ready = np.full(there.shape, np.inf)
-        for sign, at_once in ((-1, cargo > 0), (1, cargo < capacity)):
+        has_room = (cargo < capacity) | (not limits.conserves_cargo)
+        for sign, at_once in ((-1, cargo > 0), (1, has_room)):
             opposite = np.where(direction == -sign, there, np.inf)
             by_detour = (opposite[:, :, None] + sailing[..., None]).min(axis=1)
             soonest = np.where(at_once[:, None], there, by_detour)
@@ -90,7 +73,7 @@ class Tanks:
     """Totals by (port, product, time) if no vessel came. In discrete time, at each period's end.
 
     over, under: how far the stock is above its maximum, and below its minimum.
-    need: the least that vessels must have moved, with the spot market used to the full.
+    need: the least that vessels must have moved, with all the relief that the problem allows.
     room: the most that they may have moved.
     """
 
@@ -102,33 +85,32 @@ class Tanks:
     room: np.ndarray
 
     @classmethod
-    def of(cls, instance: xr.Dataset, times: np.ndarray, discrete: bool) -> "Tanks":
+    def of(cls, instance: xr.Dataset, limits: Limits, times: np.ndarray, discrete: bool) -> "Tanks":
         direction = spread(instance, "direction", *TANK)
         rate, lowest, highest = (
             spread(instance, name, *TANK, "time") for name in ("rate", "min_stock", "max_stock")
         )
-        if discrete:
-            flowed = rate.cumsum(axis=2)
-        else:  # These problems have constant rates and limits.
-            flowed, lowest, highest = rate[..., :1] * times, lowest[..., :1], highest[..., :1]
+        flowed, relief = rate.cumsum(axis=2), np.broadcast_to(limits.relief, rate.shape)
+        if not discrete:
+            # On the boundary of two periods, the wider of their limits holds.
+            last = rate.shape[2] - 1
+            before, after = (
+                (np.ceil(times) - 1).clip(0).astype(int),
+                times.clip(0, last).astype(int),
+            )
+            flowed = flowed[..., after] - rate[..., after] * (after + 1 - times)
+            lowest = np.minimum(lowest[..., before], lowest[..., after])
+            highest = np.maximum(highest[..., before], highest[..., after])
+            relief = relief[..., after]
         stock = spread(instance, "opening_stock", *TANK)[..., None] + direction[..., None] * flowed
         over, under, loads = stock - highest, lowest - stock, direction[..., None] > 0
-        need = (np.where(loads, over, under) - _most_spot_trade(instance)).clip(min=0)
+        need = (np.where(loads, over, under) - relief).clip(min=0)
         need = np.maximum.accumulate(need, axis=2) * abs(direction[..., None])
         return cls(times, direction, over, under, need, -np.where(loads, under, over))
 
 
-def _most_spot_trade(instance: xr.Dataset) -> np.ndarray | float:
-    if "spot_price" not in instance:
-        return 0.0
-    by_period = spread(instance, "spot_limit", *TANK, "time", absent=np.inf).cumsum(axis=2)
-    return np.minimum(by_period, spread(instance, "spot_total_limit", *TANK, "time", absent=np.inf))
-
-
-def _quickest_ways(instance: xr.Dataset, allowed: np.ndarray) -> np.ndarray:
-    """Shortest paths over each leg's best period, as a detour may beat the direct leg."""
-    legs = instance.travel_time.transpose("vessel", "port", "to_port", ...).values
-    legs = np.fmin.reduce(legs, axis=3) if legs.ndim > 3 else legs
+def _quickest_ways(legs: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+    """Shortest paths, as a detour may beat the direct leg."""
     ways = np.where(allowed[:, None] & ~np.isnan(legs), legs, np.inf)
     for via in range(ways.shape[1]):
         ways = np.minimum(ways, ways[:, :, via, None] + ways[:, None, via])

@@ -1,0 +1,94 @@
+"""The best checked plan and the best valid bound of a solve so far."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import inf, isfinite, nan
+from threading import RLock
+
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.core.optimality import contradicts, is_within, with_bound
+from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, table
+from mirp_linopy.problems import problem_of
+from mirp_linopy.solving.budget import Budget
+from mirp_linopy.solving.run_log import RunLog
+
+
+class Incumbent:
+    """Every stage offers its plans and bounds here, from any thread.
+
+    It stops the `budget` once the plan is proven within `gap`.
+    """
+
+    def __init__(self, instance: xr.Dataset, full: xr.Dataset, budget: Budget, gap: float) -> None:
+        self._instance, self._full, self._budget, self._gap = instance, full, budget, gap
+        self._problem = problem_of(instance)
+        self.calls = table(self._problem.call_columns, [])
+        self.verdict: Verdict | None = None  # Of the best plan or, without one, of the nearest.
+        self.bound = nan
+        self.infeasible = False  # Proven to have no plan.
+        self.progress: list[tuple[float, float, float]] = []
+        self._lock = RLock()
+
+    @property
+    def has_plan(self) -> bool:
+        return self.verdict is not None and self.verdict.feasible
+
+    @property
+    def objective(self) -> float:
+        return self.verdict.objective if self.verdict and self.verdict.feasible else nan
+
+    def offer(self, calls: pd.DataFrame, added_costs: Mapping[str, float] | None = None) -> Verdict:
+        """Check `calls`, and keep them if they are the best plan, or the nearest to one."""
+        verdict = self._problem.check(self._full, calls)
+        if added_costs:
+            verdict = replace(verdict, costs={**verdict.costs, **added_costs})
+        with self._lock:
+            if self.verdict is None or _rank(verdict) < _rank(self.verdict):
+                self.calls, self.verdict = calls, verdict
+                if verdict.feasible:
+                    self._improved()
+        return verdict
+
+    def offer_bound(self, bound: float) -> None:
+        """`bound` must hold for the whole problem."""
+        with self._lock:
+            if isfinite(bound) and not bound <= self.bound:
+                self.bound = bound
+                self._improved()
+
+    def rule_out(self) -> None:
+        """Take a proof that there is no plan, unless a checked plan refutes it."""
+        self.infeasible = not self.has_plan
+
+    def plan(self, log: RunLog, finished: bool) -> Plan:
+        with self._lock:
+            seconds, notes = self._budget.seconds, list(log.notes)
+            if contradicts(self._instance, self.objective, self.bound):
+                notes.append(
+                    f"A bound of {self.bound:g} is above the checked objective, and is left out."
+                )
+            run = log.facts | {"seconds": round(seconds, 3), "finished": finished}
+            if found := [at for at, objective, _ in self.progress if isfinite(objective)]:
+                run["first_plan_seconds"] = round(found[0], 3)
+            status: Status = "infeasible" if self.infeasible else "no-plan"
+            status = "feasible" if self.has_plan else status
+            plan = Plan(self._instance, status, self.calls, self.verdict, nan, tuple(notes), run)
+            plan = with_bound(plan, self.bound)
+            progress = [*self.progress, (seconds, plan.objective, plan.bound)]
+        return replace(plan, progress=table(PROGRESS_COLUMNS, progress))
+
+    def _improved(self) -> None:
+        self.progress.append((self._budget.seconds, self.objective, self.bound))
+        if is_within(self._instance, self.objective, self.bound, self._gap):
+            self._budget.stop.set()
+
+
+def _rank(verdict: Verdict) -> tuple[float, float, float]:
+    """Plans by cost; others by broken rules, then by their worst and total shortage or overflow."""
+    if verdict.feasible:
+        return -inf, verdict.objective, 0
+    amounts = [v.amount for v in verdict.violations if v.rule in ("shortage", "overflow")]
+    worst = float(f"{max(amounts, default=0):.6g}")  # Rounding noise must not decide.
+    return len(verdict.violations) - len(amounts), worst, sum(amounts)

@@ -1,0 +1,121 @@
+"""The order of the stages, and their shares of the time.
+
+screen -> first plan -> search | bounds -> polish -> branch -> explain
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+import pandas as pd
+
+from mirp_linopy.core.waiting import Abandoned
+from mirp_linopy.search.contract import Searcher
+from mirp_linopy.solving.bounding import bound
+from mirp_linopy.solving.branching import branch, try_to_prove
+from mirp_linopy.solving.diagnosis import explain, screen
+from mirp_linopy.solving.incumbent import Incumbent
+from mirp_linopy.solving.polishing import polish, polishing_seconds
+from mirp_linopy.solving.searching import make_searcher, search
+from mirp_linopy.solving.solutions import complete_plan
+from mirp_linopy.solving.task import Task
+
+# Where the solver leads: the share of the time for finding it a start, and then for the bounds.
+STARTING_SHARE = 0.25
+# Where the search leads: the most that the bounds take from one of several threads, and the share
+# that is left to a solver other than HiGHS.
+BOUNDING_SHARE, OTHER_SOLVER_SHARE = 0.6, 0.5
+# Branching beside the search pays only on a model that needs so little time, and for this share.
+SMALL_SECONDS, PROVING_SHARE = 1.55, 0.25
+
+
+def run_stages(task: Task, start: pd.DataFrame | None = None) -> None:
+    """Leave the best plan and bound in the task's incumbent."""
+    # Plans from outside the model may break the user's constraints, so they are kept apart.
+    scout = _without_extension(task) if task.extension else task
+    if start is not None and not scout.incumbent.offer(start).feasible:
+        task.log.note("The starting plan is not feasible.")
+    if not scout.incumbent.has_plan:
+        screen(task)
+    with suppress(Abandoned):
+        searcher = None if task.settings.method == "mip" else make_searcher(scout)
+        if searcher and task.recipe.branching_seconds and not task.extension:
+            _led_by_search(task, searcher)
+        elif not task.incumbent.infeasible:
+            _led_by_solver(task, scout, searcher)
+    if task.settings.iterations and "moves" not in task.log.facts:
+        task.log.note("iterations had no effect: no search that counts its moves has run.")
+    if not task.incumbent.has_plan:
+        explain(task)
+
+
+def _led_by_search(task: Task, searcher: Searcher) -> None:
+    budget, settings = task.budget, task.settings
+    if settings.method == "search":
+        search(task, searcher, budget.time_limit, budget.stop)
+        return
+    hands_over = settings.solver != "highs"
+    ends = (1 - OTHER_SOLVER_SHARE * hands_over) * budget.time_limit - polishing_seconds(task)
+    # On a large instance the search itself comes nearer to a plan than an elastic model would.
+    small = _branching_seconds(task) <= SMALL_SECONDS
+    stop = task.stop_or_give_up if small else budget.stop
+    # A fixed number of moves must not race with the bounds.
+    beside = (lambda: None) if settings.iterations else partial(_bound_and_prove, task, small)
+    search(task, searcher, ends, stop, beside)
+    if task.incumbent.infeasible:
+        return
+    polish(task)
+    if settings.iterations:
+        bound(task, budget.seconds_left)
+    if hands_over and budget.seconds_left:
+        branch(task, stop)
+    elif not settings.iterations:
+        _prove(task, budget.seconds_left, settings.threads)
+
+
+def _bound_and_prove(task: Task, small: bool) -> None:
+    budget, share = task.budget, BOUNDING_SHARE / (1 if task.settings.threads > 1 else 2)
+    ends = budget.seconds + share * budget.seconds_left
+    bound(task, ends - budget.seconds)
+    if small:
+        _prove(task, min(PROVING_SHARE * budget.time_limit, ends - budget.seconds), threads=1)
+
+
+def _prove(task: Task, seconds: float, threads: int) -> None:
+    can_gain = task.is_exact(task.tightest) or not task.incumbent.has_plan
+    if can_gain and seconds >= _branching_seconds(task) and not task.incumbent.infeasible:
+        try_to_prove(task, seconds, threads)
+
+
+def _branching_seconds(task: Task) -> float:
+    estimate = task.recipe.branching_seconds
+    return estimate(task.full) if estimate else inf
+
+
+def _led_by_solver(task: Task, scout: Task, searcher: Searcher | None) -> None:
+    budget, method = task.budget, task.settings.method
+    if task.extension:
+        task.program(task.formulation)  # A fault in the user's function shows before the search.
+    if searcher:
+        share = 1 - STARTING_SHARE * bool(task.extension) if method == "search" else STARTING_SHARE
+        search(scout, searcher, budget.seconds + share * budget.seconds_left, budget.stop)
+    if task.extension and scout.incumbent.has_plan:
+        _fit_to_extension(task, scout.incumbent.calls)
+    if method == "auto":
+        bound(task, STARTING_SHARE * budget.seconds_left)
+    if method != "search" and budget.seconds_left and not task.incumbent.infeasible:
+        if method == "auto" and task.settings.solver == "highs":
+            task = replace(task, formulation=task.tightest, model_file=None)
+        branch(task, task.stop_or_give_up if method == "auto" and not task.extension else None)
+
+
+def _without_extension(task: Task) -> Task:
+    incumbent = Incumbent(task.full, task.full, task.budget, task.settings.gap)
+    return replace(task, incumbent=incumbent, extension=None)
+
+
+def _fit_to_extension(task: Task, calls: pd.DataFrame) -> None:
+    task.log.facts |= {"formulation": task.formulation, "plan_without_extension": True}
+    seconds = task.budget.seconds_left * (1 if task.settings.method == "search" else STARTING_SHARE)
+    complete_plan(task, task.program(task.formulation), calls, seconds)

@@ -1,0 +1,84 @@
+"""How each problem is solved. Searches are imported on first use, as numba loads slowly."""
+
+from functools import partial
+from math import prod
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.bounds.multiproduct import voyage_totals
+from mirp_linopy.bounds.split_cargo import merged_cargo_flow
+from mirp_linopy.problems.full_cargo import class_flow
+from mirp_linopy.search.contract import Searcher
+from mirp_linopy.search.heuristic import Heuristic
+from mirp_linopy.solving.recipe import Polish, Recipe, Relaxation
+
+# Rough speeds, in arcs of the time-space network per second, of building a model and solving its
+# relaxation, and of solving it with its integers fixed.
+RELAXED, POLISHED = 3_000, 100_000
+
+
+def _mirplib_search(
+    instance: xr.Dataset, start: pd.DataFrame | None, seed: int, *, split_visits: bool
+) -> Searcher:
+    from mirp_linopy.search.mirplib.searcher import MirplibSearcher
+
+    return MirplibSearcher(instance, start, seed, split_visits=split_visits)
+
+
+def _ruin_and_recreate(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
+    from mirp_linopy.problems.multiproduct.heuristic import starting_plan
+
+    return Heuristic(starting_plan, instance, seed)
+
+
+def _dispatch_annealing(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
+    from mirp_linopy.problems.time_windows.heuristic import anneal_plan, compile_annealing
+
+    compile_annealing(instance)
+    return Heuristic(anneal_plan, instance, seed)
+
+
+def _arcs(instance: xr.Dataset, *also_by: str) -> int:
+    return prod(instance.sizes[dim] for dim in ("port", "to_port", "time", *also_by))
+
+
+def _classes(instance: xr.Dataset) -> int:
+    return len(set(instance.vessel_class.values))
+
+
+def _class_arcs(instance: xr.Dataset) -> int:
+    """Legs run only between the two roles, and are shared by a class."""
+    by_role = np.unique(instance.direction, return_counts=True)[1]
+    return 3 * int(by_role.prod()) * instance.sizes["time"] * _classes(instance)
+
+
+RECIPES = {
+    "split-cargo": Recipe(
+        searcher=partial(_mirplib_search, split_visits=True),
+        relaxations=(Relaxation(merged_cargo_flow, lambda i: _arcs(i) * _classes(i) / RELAXED),),
+        polish=Polish(lambda instance: 1 + _arcs(instance, "vessel") / POLISHED),
+        tightest="cargo-flow",
+        branching_seconds=lambda instance: 0.2 + _arcs(instance, "vessel") / RELAXED,
+    ),
+    "full-cargo": Recipe(
+        searcher=partial(_mirplib_search, split_visits=False),
+        relaxations=(Relaxation(class_flow.build, lambda i: _class_arcs(i) / RELAXED),),
+        branching_seconds=lambda instance: 0.2 + _class_arcs(instance) / RELAXED,
+    ),
+    "multiproduct": Recipe(
+        searcher=_ruin_and_recreate,
+        relaxations=(
+            Relaxation(voyage_totals),
+            Relaxation(seconds=lambda instance: 3 * _arcs(instance, "vessel", "product") / RELAXED),
+        ),
+    ),
+    "time-windows": Recipe(searcher=_dispatch_annealing),
+    "fixed-routes": Recipe(),
+    "general": Recipe(
+        relaxations=(),
+        branching_seconds=lambda instance: 1 + _arcs(instance, "vessel", "product") / RELAXED,
+        elastic=False,
+    ),
+}

@@ -1,0 +1,45 @@
+"""What a solve has to tell: notes for the planner, facts for the record, and solvers' output."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mirp_linopy.core.errors import InputError
+
+
+@dataclass
+class RunLog:
+    file: Path
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+
+@contextmanager
+def open_log(path: Path | None) -> Iterator[RunLog]:
+    """Solvers write to `path`, or to a temporary file that stays if it may explain an error."""
+    if path:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.open("ab").close()
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be written ({error.strerror}). Name another log."
+            ) from error
+        yield RunLog(path)
+        return
+    with tempfile.NamedTemporaryFile(prefix="mirp-solver-", suffix=".log", delete=False) as file:
+        log = RunLog(Path(file.name))
+    try:
+        yield log
+    except InputError:
+        log.file.unlink()
+        raise
+    if not any(file.name in note for note in log.notes):
+        log.file.unlink()
