@@ -1,5 +1,6 @@
 """The user's own variables, constraints and costs, on top of a formulation."""
 
+import logging
 from collections.abc import Callable
 
 import linopy
@@ -11,6 +12,8 @@ from mirp_linopy.problems.contract import Build
 
 # The component of a plan's costs that holds what an extension adds to the objective.
 ADDED_COST = "extension"
+
+logger = logging.getLogger(__name__)
 
 
 class Extension:
@@ -31,9 +34,12 @@ class Extension:
 
         def build_extended(model: linopy.Model, instance: xr.Dataset) -> None:
             build(model, instance)
-            before = _costs(model)
+            before, rows = _costs(model), set(model.constraints)
             self._extend(model, instance.copy())
             self._require_milp(model)
+            for name in sorted(set(model.constraints) - rows):
+                if not model.constraints[name].ncons:
+                    logger.warning('extend: "%s" has no variables, so linopy drops it.', name)
             self._added = _costs(model)
             self._added[: len(before)] -= before
 

@@ -11,7 +11,7 @@ from mirp_linopy.core.validation import Fault, faults_where
 def faults(instance: xr.Dataset) -> Iterator[Fault]:
     if instance.sizes["product"] > 1:
         yield Fault(
-            "product", {}, "has several entries. Keep one, or use the problem multiproduct."
+            "product", {}, "has several entries. Keep one, or use a problem with several products."
         )
     if (instance.route == "").all():
         yield Fault("route", {}, "is missing. List the ports at which each vessel calls.")
