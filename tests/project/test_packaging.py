@@ -11,6 +11,8 @@ import mirp_linopy
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+# CONTRIBUTING.md says when to add to these.
+RELEASED = ("0.1.0",)
 
 
 def test_every_requirement_is_pinned_within_its_range():
@@ -33,6 +35,10 @@ def test_the_conda_environment_agrees_with_pyproject():
 
 def test_the_package_knows_its_version():
     assert mirp_linopy.__version__ == PROJECT["version"]
+
+
+def test_the_version_is_not_that_of_an_earlier_release():
+    assert mirp_linopy.__version__ not in RELEASED
 
 
 def test_every_public_name_exists_and_is_described():

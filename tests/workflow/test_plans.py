@@ -74,3 +74,14 @@ def test_resources_grow_with_size_time_limit_and_attempt(tmp_path):
     assert resources.model_mb(small, 1) < resources.model_mb(large, 1)
     assert resources.solve_mb(large, 60, 2, 2) == 2 * resources.solve_mb(large, 60, 2, 1)
     assert 66 < resources.solve_minutes(small, 3600, 1) < resources.solve_minutes(small, 3600, 2)
+
+
+def test_a_saved_plan_of_other_code_is_only_a_start(solved, tmp_path):
+    path = tmp_path / "unfinished.nc"
+    mirp.convert(solved, path)
+    assert saved_plan(path, shuttle(), RUN).status == "optimal"
+    extended = saved_plan(path, shuttle(), RUN, extended=True)
+    mirp.convert(replace(solved, run={**solved.run, "code_hash": "older"}), path)
+    for plan in (extended, saved_plan(path, shuttle(), RUN)):
+        assert (plan.status, plan.run["finished"]) == ("feasible", False)
+        assert isnan(plan.bound)

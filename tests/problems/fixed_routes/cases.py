@@ -60,3 +60,29 @@ def solve_program(program):
     assert verdict.violations == ()
     assert np.isclose(verdict.objective, highs.getObjectiveValue(), rtol=1e-6)
     return verdict.objective, found
+
+
+def awkward(seed, berths):
+    """Two vessels with every optional rule, and times that fit no grid."""
+    rng = np.random.default_rng(seed)
+    return shuttle(
+        ("A", "B"),
+        horizon=12,
+        berths=("port", [1, berths, 1, 1]),
+        rate=("port", [*rng.uniform(6, 10, 2), 0, 0]),
+        opening_stock=("port", [*rng.uniform(30, 60, 2), 0, 0]),
+        min_stock=("port", [2, 3, 0, 0]),
+        max_stock=("port", [80, 65, 0, 0]),
+        capacity=("vessel", rng.uniform(40, 70, 2)),
+        pump_rate=(("vessel", "port"), rng.uniform(8, 40, (2, 4))),
+        preparation_time=(("vessel", "port"), rng.choice([0, 0.3, 0.8], (2, 4))),
+        travel_time=(("port", "to_port"), rng.uniform(0.2, 1.5, (4, 4))),
+        waiting_cost=("vessel", rng.uniform(1, 9, 2)),
+        load_cost=("vessel", rng.uniform(0, 1, 2)),
+        max_wait=("vessel", [rng.uniform(0.5, 2), inf]),
+        start_time=("vessel", [0, rng.uniform(0, 2)]),
+        opening_cargo=("vessel", [5, 0]),
+        heel=("vessel", [1, 0]),
+        min_quantity=("port", [4, 0, 0, 0]),
+        max_quantity=50,
+    )

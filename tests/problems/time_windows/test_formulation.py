@@ -1,25 +1,18 @@
 """Optima known by hand or by enumeration. `optimum` also has the checker confirm each cost."""
 
-from itertools import product
 from math import inf
 
 import numpy as np
 import pandas as pd
 import pytest
 from problems.time_windows.cases import HOLD, PORT, TANK, calls, completed, optimum, shuttle, solve
+from problems.time_windows.enumeration import TWO_SPEEDS, cheapest_single_trip
 
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems.time_windows import PROBLEM
 from mirp_linopy.problems.time_windows.generator import draw
 
 VESSEL, TIME = ("vessel",), ("time",)
-# Ada reaches Town in 1.8 for 100, and Bea in 1 for 150.
-TWO_SPEEDS = {
-    "vessels": ("Ada", "Bea"),
-    "travel_time": (VESSEL, [1.8, 1]),
-    "travel_cost": (VESSEL, [100, 150]),
-    "pump_rate": 50,
-}
 BOTH_PRODUCTS = {"rate": (PORT, [0, 10]), "opening_stock": (TANK, [[100, 100], [20, 50]])}
 
 BY_HAND = {
@@ -90,17 +83,6 @@ BY_HAND = {
 @pytest.mark.parametrize(("changes", "cost"), BY_HAND.values(), ids=BY_HAND)
 def test_optimum_by_hand(changes, cost):
     assert optimum(shuttle(**changes)) == cost
-
-
-def cheapest_single_trip(travel, cost, opens, closes):
-    """Over both vessels and all pairs of days: load 30 in 0.6, and be in Town by 3."""
-    best = inf
-    for vessel, leaves, enters in product(range(2), range(3), range(3)):
-        departure = max(opens + 0.6, leaves + opens)
-        start = max(departure + travel[vessel], enters + opens)
-        if departure <= leaves + closes and start <= min(enters + closes, 3):
-            best = min(best, cost[vessel] + 14)
-    return best
 
 
 @pytest.mark.parametrize("seed", range(3))
