@@ -12,7 +12,8 @@ INTRODUCTION = """\
 Every quantity that an instance can hold, under the table in which it is usually given.
 [inputs.md](inputs.md) explains the tables. A field may vary by the keys listed, and is the same
 along any that is left out. A problem reads only some fields, and reports any other that is set.
-Units of cargo and of money are your own: use one of each throughout.
+Units of cargo and of money are your own: use one of each throughout. A name in brackets is the one
+to use outside that table, as in a scenario.
 
 `python docs/make_fields.py` writes this page from `mirp_linopy/core/fields/`.
 """
@@ -35,7 +36,8 @@ def row(field: Field) -> tuple[str, ...]:
     choices = f" One of: {', '.join(field.choices)}." if field.choices else ""
     default = "required" if field.default is None else default_text(field)
     varies = ", ".join(field.dims)
-    return f"`{field.name}`", field.meaning + choices, field.unit, default, varies, readers(field)
+    name = f"`{field.column}` (`{field.name}`)" if field.column else f"`{field.name}`"
+    return name, field.meaning + choices, field.unit, default, varies, readers(field)
 
 
 def page() -> str:

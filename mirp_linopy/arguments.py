@@ -1,6 +1,6 @@
 """The arguments and help of the `mirp` command. Nothing slow is imported here."""
 
-from argparse import ArgumentParser
+from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
 from mirp_linopy import __version__
@@ -76,6 +76,11 @@ def make_parser() -> ArgumentParser:
         output=".nc, .xlsx, .yaml or a folder of tables",
     )
     generate.add_argument("problem", metavar="PROBLEM", help=PROBLEM_NAMES)
+    generate.add_argument(
+        "--shape",
+        default=SUPPRESS,
+        help="the kind of trade, if there are several: coastal, deep-sea",
+    )
     generate.add_argument(
         "--size",
         action="append",

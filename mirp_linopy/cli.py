@@ -94,8 +94,9 @@ def _report(**options: Any) -> int:
 
 def _size(text: str) -> tuple[str, Any]:
     name, _, value = text.partition("=")
-    if not value.strip().isdecimal() or name in ("problem", "seed", "output"):
-        raise InputError(f'--size "{text}" is not a size. Write it as vessels=5.')
+    if not value.strip().isdecimal() or name in ("problem", "seed", "output", "shape"):
+        mend = "Use --shape." if name == "shape" else "Write it as vessels=5."
+        raise InputError(f'--size "{text}" is not a size. {mend}')
     return name.strip().replace("-", "_"), int(value)
 
 

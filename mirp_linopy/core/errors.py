@@ -33,5 +33,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     by_folded = {str(choice).casefold(): str(choice) for choice in choices}
     if close := get_close_matches(word.casefold(), by_folded, n=1):
         return f'Did you mean "{by_folded[close[0]]}"?'
-    names = list(by_folded.values())
+    if not (names := list(by_folded.values())):
+        return "There is none to choose from."
     return f"Use one of: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"

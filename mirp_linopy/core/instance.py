@@ -64,15 +64,17 @@ def with_horizon(instance: xr.Dataset, horizon: int | None) -> xr.Dataset:
         )
     if horizon < given and "commitment" in instance.dims:
         ends = field_values(instance, "latest") + 1 + field_values(instance, "stay")
-        instance = without_commitments(instance, ends > horizon, f"may end after period {horizon}")
+        instance = without_commitments(instance, ends > horizon, "may end after the horizon")
     return instance.reindex(time=np.arange(horizon)).assign(horizon=float(horizon))
 
 
-def without_commitments(instance: xr.Dataset, dropped: xr.DataArray, reason: str) -> xr.Dataset:
-    """`instance` without the `dropped` commitments, with a note that names each and the reason."""
+def without_commitments(
+    instance: xr.Dataset, dropped: xr.DataArray, reason: str = ""
+) -> xr.Dataset:
+    """`instance` without the `dropped` commitments. With a `reason`, each gets a note."""
     source = instance.attrs["name"]
     gone = np.broadcast_to(dropped, instance.sizes["commitment"])
-    for name in instance.commitment.values[gone]:
+    for name in instance.commitment.values[gone] if reason else ():
         logger.warning('%s: commitment "%s" %s, and is left out.', source, name, reason)
     if gone.all():
         about = [name for name in instance if "commitment" in FIELDS[str(name)].dims]

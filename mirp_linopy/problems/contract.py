@@ -1,8 +1,9 @@
 """What a problem and a formulation must provide."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from threading import RLock
+from typing import Any
 
 import linopy
 import pandas as pd
@@ -56,6 +57,7 @@ class Problem:
     formulations: the first is the default.
     generate: takes `seed` and sizes as keywords, and returns a stored instance that is feasible.
     may_omit: required fields that this problem lets stay blank.
+    starter: tables for a planner to overwrite, each a header and rows. Default: a random instance.
     signed: fields that may be negative in this problem alone.
     derive: adds to a completed instance what follows from its fields under these rules.
     faults: what is wrong with the data beyond single fields.
@@ -72,6 +74,7 @@ class Problem:
     generate: Callable[..., xr.Dataset]
     faults: Callable[[xr.Dataset], Iterable[Fault]]
     may_omit: tuple[str, ...] = ()
+    starter: Mapping[str, Sequence[Sequence[Any]]] = field(default_factory=dict)
     signed: tuple[str, ...] = ()
     derive: Callable[[xr.Dataset], xr.Dataset] = lambda instance: instance
     kept_anyway: Callable[[xr.Dataset], Iterable[str]] = lambda instance: ()

@@ -123,9 +123,11 @@ class Study:
             return {name: {"path": str(path), "problem": None} for name, path in folders.items()}
         if entry.generate:
             sizes = sorted((entry.generate.model_extra or {}).items())
-            parts = [entry.generate.problem, entry.generate.seed, *(f"{k}{v}" for k, v in sizes)]
+            given = entry.generate.model_dump(exclude_none=True)
+            parts = [given[key] for key in ("problem", "shape", "seed") if key in given]
+            parts += [f"{size}{value}" for size, value in sizes]
             name = entry.name or "-".join(map(str, parts))
-            return {name: {"generate": entry.generate.model_dump()}}
+            return {name: {"generate": given}}
         path = Path(str(entry.path)).expanduser()
         if not path.exists():
             beside = [str(other) for other in path.parent.glob("*")]

@@ -18,7 +18,7 @@ MIRPLIB_URL = (
     "https://mirplib.scl.gatech.edu/sites/default/files/Group{group}_data_format_only_files.zip"
 )
 SOURCES = ("path", "generate", "mirplib")
-VERBS = {"scale": "by", "set": "to", "remove_vessel": None}
+VERBS = {"scale": "by", "set": "to", "remove_vessel": None, "remove_commitment": None}
 EXPONENTIAL = re.compile(r"-?\d+\.?\d*[eE][-+]?\d+")  # YAML takes 1e6 for text.
 
 
@@ -98,6 +98,7 @@ class Change(Section):
     set: FieldName | None = None
     to: Annotated[Any, BeforeValidator(_dates_as_text)] = None
     remove_vessel: Labels | None = None
+    remove_commitment: Labels | None = None
     vessel: Labels | None = None
     port: Labels | None = None
     to_port: Labels | None = None
@@ -121,9 +122,9 @@ class Change(Section):
     def _is_coherent(self) -> Self:
         verb = self.require_one_of(*VERBS)
         narrowed = [*self.labels, *(["time"] if self.timed else [])]
-        if verb == "remove_vessel":
+        if verb.startswith("remove_"):
             if narrowed or self.given("by", "to"):
-                raise ValueError("remove_vessel takes no other key. Make it a change of its own.")
+                raise ValueError(f"{verb} takes no other key. Make it a change of its own.")
             return self
         if self.given("by", "to") != [VERBS[verb]]:
             raise ValueError(f'{verb} goes with "{VERBS[verb]}". Give that, and only that.')
@@ -137,6 +138,7 @@ class Change(Section):
                 key = "from and until" if dim == "time" else dim
                 raise ValueError(f"{field.name} does not vary by {dim}. Leave out {key}.")
         fits = isinstance(self.to, str | int if field.is_text else int | float)
+        fits |= field.is_moment and isinstance(self.to, str)
         if verb == "set" and not (fits or EXPONENTIAL.fullmatch(str(self.to))):
             wanted = {"flag": "true or false"}.get(field.kind, "a number")
             raise ValueError(
@@ -152,6 +154,7 @@ class Generator(Section):
     __pydantic_extra__: dict[str, int]
 
     problem: Text
+    shape: Text | None = None
     seed: int = 0
 
 

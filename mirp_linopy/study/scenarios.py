@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 from datetime import date
 from math import inf
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError, suggest
-from mirp_linopy.core.fields import FIELDS
-from mirp_linopy.core.instance import field_values, squeeze_constant, with_horizon
+from mirp_linopy.core.fields import FIELDS, Field
+from mirp_linopy.core.instance import (
+    field_values,
+    squeeze_constant,
+    with_horizon,
+    without_commitments,
+)
+from mirp_linopy.formats.tables.cells import CellError, Notation
+from mirp_linopy.formats.tables.labels import Calendar
+from mirp_linopy.formats.tables.settings import field_value
 from mirp_linopy.problems import problem_of, validate
 from mirp_linopy.study.config import Change
 
@@ -18,6 +27,11 @@ from mirp_linopy.study.config import Change
 DERIVED = ("distance", "travel_time", "travel_cost")
 # Each of these matters only for the legs on which the other is left out.
 OVERRIDDEN_BY = {"speed": "travel_time", "cost_per_km": "travel_cost"}
+# Each of these matters only for the vessels without speeds, and the other for those with them.
+OVERRIDDEN_BY_SPEEDS = {
+    **dict.fromkeys(("speed", "travel_time"), "mode_speed"),
+    **dict.fromkeys(("cost_per_km", "travel_cost"), "fuel_price"),
+}
 
 
 def apply_scenario(
@@ -46,7 +60,11 @@ def _apply(instance: xr.Dataset, change: Change) -> xr.Dataset:
         kept = ~_chosen_labels(instance, "vessel", change.remove_vessel)
         if not kept.any():
             raise InputError("removes every vessel. Keep at least one.")
-        return instance.isel(vessel=kept.values)
+        return _release_commitments(instance, change.remove_vessel).isel(vessel=kept.values)
+    if change.remove_commitment:
+        return without_commitments(
+            instance, _chosen_labels(instance, "commitment", change.remove_commitment)
+        )
     name = str(change.scale or change.set)
     problem = problem_of(instance)
     if name not in problem.fields:
@@ -58,13 +76,41 @@ def _apply(instance: xr.Dataset, change: Change) -> xr.Dataset:
         derived = field_values(instance, other).isnull() & (instance.port != instance.to_port)
         if not (chosen & derived).any():
             raise InputError(f"{name} has no effect, as {other} is given. Change {other}.")
+    if name in OVERRIDDEN_BY_SPEEDS and "mode_speed" in problem.fields:
+        listed = field_values(instance, "mode_speed").notnull()
+        if not (chosen & ~listed.any(set(listed.dims) - {"vessel"})).any():
+            other = OVERRIDDEN_BY_SPEEDS[name]
+            raise InputError(f"{name} has no effect, as the table speeds is given. Change {other}.")
     field = FIELDS[name]
     if change.by is None:
-        new = xr.DataArray(np.array(str(change.to), object) if field.is_text else float(change.to))
+        new = xr.DataArray(
+            np.array(_value(instance, field, change.to), object if field.is_text else float)
+        )
     else:
         new = _scaled(instance, name, change.by, chosen)
     values = xr.where(chosen, new, field_values(instance, name))
     return instance.assign({name: values.transpose(*field.dims, missing_dims="ignore").variable})
+
+
+def _release_commitments(instance: xr.Dataset, vessels: Sequence[str]) -> xr.Dataset:
+    """A removed vessel's booked cargoes pass to any other vessel. Its dockings go with it."""
+    named = field_values(instance, "commitment_vessel")
+    theirs = named.isin(vessels)
+    if "commitment" not in instance.dims or not theirs.any():
+        return instance
+    instance = instance.assign(commitment_vessel=named.where(~theirs, ""))
+    idle = theirs & (field_values(instance, "commitment_product") == "")
+    return without_commitments(instance, idle, "was for a removed vessel")
+
+
+def _value(instance: xr.Dataset, field: Field, given: Any) -> float | str:
+    if not field.is_moment or not isinstance(given, str):
+        return str(given) if field.is_text else float(given)
+    start, hours = (field_values(instance, name) for name in ("start_date", "period_hours"))
+    try:
+        return field_value(field, given, Notation(), Calendar(start.item(), float(hours)))
+    except CellError as error:
+        raise InputError(f"{field.name} {error}") from None
 
 
 def _scaled(instance: xr.Dataset, name: str, factor: float, chosen: xr.DataArray) -> xr.DataArray:

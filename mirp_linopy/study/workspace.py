@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.problems import PROBLEMS, get_problem
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds these inside the package (see pyproject.toml); a checkout holds them beside it.
@@ -35,18 +36,20 @@ def shipped(path: str) -> Path:
 
 
 def create_workspace(folder: Path, problem: str | None = None) -> list[Path]:
-    """The files written: the examples or, for `problem`, its workbook. None is overwritten."""
+    """The files written: the examples and starters, or one problem's workbook. None is replaced."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
     written = [] if problem is None else _add_workbook(folder, problem)
     for source in _files(*ALWAYS_COPIED, *(EXAMPLES if problem is None else ())):
         written += _add(folder / source.relative_to(SHIPPED), source.read_bytes())
+    if problem is None:  # After the examples, so that the default study keeps its name.
+        for name in filter(lambda name: get_problem(name).starter, PROBLEMS):
+            written += _add_workbook(folder, name)
     return sorted(written)
 
 
 def _add_workbook(folder: Path, problem: str) -> list[Path]:
     from mirp_linopy.formats.tables.template import write_template
-    from mirp_linopy.problems import get_problem
 
     relative = f"instances/{get_problem(problem).name}.xlsx"
     workbook = folder / relative

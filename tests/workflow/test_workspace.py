@@ -30,6 +30,12 @@ def test_a_new_workspace_has_every_problem_and_no_rules_of_its_own(workspace, mo
     assert not list(workspace.folder.rglob("*.smk"))
 
 
+def test_a_new_workspace_has_a_planners_workbook_and_its_study(workspace, monkeypatch):
+    monkeypatch.chdir(workspace.folder)
+    (case,) = cases_of(workspace / "config/general.yaml").values()
+    assert mirp.load(case.recipe["path"]).attrs == {"name": "general", "problem": "general"}
+
+
 def test_init_overwrites_nothing(workspace):
     (workspace / "config/config.yaml").write_text("mine")
     (workspace / "Snakefile").unlink()

@@ -37,3 +37,8 @@ class Field:
     @property
     def is_text(self) -> bool:
         return self.kind == "text" or self.kind in LABEL_KINDS
+
+    @property
+    def is_moment(self) -> bool:
+        """Whether a date may stand for it, unlike a duration, which has the same unit."""
+        return self.unit == "periods" and self.meaning.startswith(("When", "Earliest", "Latest"))

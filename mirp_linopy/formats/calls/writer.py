@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import dates
 from mirp_linopy.core.plan import Plan, Verdict
 from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.formats.calls import voyages
 from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
 from mirp_linopy.formats.tables.cells import Cell, as_cell
 from mirp_linopy.formats.tables.csv_file import write_csv
@@ -32,7 +34,7 @@ HOW_TO_EDIT = (
 
 def write_calls(plan: Plan, path: Path) -> None:
     """Write a .csv or an .xlsx file, which `read_calls` reads back unchanged."""
-    calls = _sheet(CALLS, _with_dates(plan, plan.calls, DATE_COLUMNS))
+    calls = _sheet(CALLS, _with_dates(plan, plan.calls, DATE_COLUMNS), MEANINGS)
     if path.suffix.lower() == ".csv":
         with atomic_file(path) as staged:
             write_csv(calls, staged)
@@ -59,9 +61,9 @@ def _with_dates(plan: Plan, frame: pd.DataFrame, columns: dict[str, str]) -> pd.
     return frame
 
 
-def _sheet(name: str, frame: pd.DataFrame) -> Sheet:
+def _sheet(name: str, frame: pd.DataFrame, meanings: dict[str, str] | None = None) -> Sheet:
     rows = [list(map(_cell, row)) for row in frame.astype(object).to_numpy().tolist()]
-    return Sheet(name, list(frame), rows, MEANINGS if name == CALLS else {})
+    return Sheet(name, list(frame), rows, meanings or {})
 
 
 def _cell(value: object) -> Cell:
@@ -86,11 +88,27 @@ def _summary(plan: Plan) -> Sheet:
 
 def _results(plan: Plan, verdict: Verdict) -> list[Sheet]:
     costs = pd.DataFrame(verdict.costs.items(), columns=["component", "cost"])
-    stock = verdict.stock.transpose("port", "product", "moment").to_series().rename("stock")
-    tanks = stock.reset_index().groupby(["port", "product"], sort=False)
-    levels = tanks.filter(lambda tank: tank.stock.any()).rename(columns={"moment": "time"})
-    sheets = [_sheet("costs", costs), _sheet("stock", _with_dates(plan, levels, {"time": "date"}))]
+    levels = _with_dates(plan, _stock(plan, verdict), {"time": "date"})
+    sheets = [_sheet("costs", costs), _sheet("stock", levels)]
+    if "departure" in plan.calls:
+        sheets.insert(0, _sheet("voyages", voyages.voyage_table(plan, verdict), voyages.MEANINGS))
     if verdict.violations:
         broken = pd.DataFrame(verdict.violations)
         sheets.insert(0, _sheet("broken rules", _with_dates(plan, broken, {"time": "date"})))
     return sheets
+
+
+def _stock(plan: Plan, verdict: Verdict) -> pd.DataFrame:
+    """Each tank at the ends of periods and during calls at its port, but not at other ports'."""
+    stock = verdict.stock.transpose("port", "product", "moment")
+    moments = stock.moment.values
+    shown = np.tile(moments % 1 == 0, (stock.sizes["port"], 1))
+    if "departure" in plan.calls:
+        stays = plan.calls[["port", "start", "departure"]].drop_duplicates()
+        for port, start, departure in stays.itertuples(index=False):
+            during = (start <= moments) & (moments <= departure + 1e-8)
+            shown[stock.indexes["port"].get_loc(port)] |= during
+    shown = shown[:, None] & stock.values.any(axis=2, keepdims=True)
+    ports, products, times = np.nonzero(shown)
+    labels = {"port": stock.port.values[ports], "product": stock["product"].values[products]}
+    return pd.DataFrame({**labels, "time": moments[times], "stock": stock.values[shown]})

@@ -1,6 +1,6 @@
 """The three homes of an instance's tables: a workbook, a YAML file and a folder of CSV files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -18,6 +18,7 @@ from mirp_linopy.formats.text import fold
 
 YAML_SUFFIXES = (".yaml", ".yml")
 HELP_COLUMNS = ("table", "column", "meaning")
+HelpRow = tuple[str, str, str]
 
 
 def read_tables(path: Path, problem: str | None = None) -> xr.Dataset:
@@ -33,16 +34,21 @@ def read_tables(path: Path, problem: str | None = None) -> xr.Dataset:
 
 def write_tables(instance: xr.Dataset, path: Path, blank_columns: Sequence[str] = ()) -> None:
     """Write a workbook, a YAML file or, for any other suffix, a folder. Each explains itself."""
-    sheets = sheets_of(instance, str(path), blank_columns)
+    write_sheets(sheets_of(instance, str(path), blank_columns), path)
+
+
+def write_sheets(sheets: Sequence[Sheet], path: Path, more_help: Sequence[HelpRow] = ()) -> None:
+    explained = [(sheet.name, *pair) for sheet in sheets for pair in sheet.meanings.items()]
+    explained += more_help
     if path.suffix.lower() == ".xlsx":
-        write_workbook([*sheets, Sheet("help", HELP_COLUMNS, _help(sheets))], path)
+        write_workbook([*sheets, Sheet("help", HELP_COLUMNS, explained)], path)
     elif path.suffix.lower() in YAML_SUFFIXES:
         write_yaml(sheets, path)
     else:
         with atomic_folder(path) as folder:
             for sheet in sheets:
                 write_csv(sheet, folder / f"{sheet.name}.csv")
-            lines = [HELP_COLUMNS, ("---",) * len(HELP_COLUMNS), *_help(sheets)]
+            lines = [HELP_COLUMNS, ("---",) * len(HELP_COLUMNS), *explained]
             page = "".join(f"| {' | '.join(line)} |\n" for line in lines)
             (folder / "README.md").write_text(f"# Columns\n\n{page}", "utf-8")
 
@@ -68,7 +74,3 @@ def _read_folder(folder: Path) -> list[Table]:
     if faults:
         raise InputError(*faults)
     return tables
-
-
-def _help(sheets: Iterable[Sheet]) -> list[tuple[str, str, str]]:
-    return [(sheet.name, *pair) for sheet in sheets for pair in sheet.meanings.items()]

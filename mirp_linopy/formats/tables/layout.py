@@ -86,11 +86,6 @@ def short_headings(table: str) -> dict[str, str]:
     }
 
 
-def takes_dates(field: Field) -> bool:
-    """Whether a field is a moment, unlike a duration, which has the same unit."""
-    return field.unit == "periods" and field.meaning.startswith(("When", "Earliest", "Latest"))
-
-
 def default_text(field: Field) -> str:
     """The default as it would be typed; empty if there is none to type."""
     if field.default is None or isinstance(field.default, str):
@@ -107,7 +102,7 @@ def explain(column: str) -> str:
     field = FIELDS[column]
     parts = {
         field.meaning: True,
-        f"Unit: {field.unit}{', or a date' * takes_dates(field)}.": field.unit,
+        f"Unit: {field.unit}{', or a date' * field.is_moment}.": field.unit,
         f"One of: {', '.join(field.choices)}.": field.choices,
         f"Default: {default_text(field)}.": default_text(field),
         "Required.": field.default is None,

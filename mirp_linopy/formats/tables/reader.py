@@ -28,6 +28,7 @@ from mirp_linopy.formats.tables.layout import (
     table_for,
     usual_keys,
 )
+from mirp_linopy.formats.tables.own_sheets import without_own_sheets
 from mirp_linopy.formats.tables.settings import field_value, read_settings
 from mirp_linopy.formats.tables.table import (
     MOST_TITLE_ROWS,
@@ -48,6 +49,7 @@ logger = logging.getLogger(__name__)
 
 def instance_of(tables: Sequence[Table], path: Path | str, problem: str | None) -> xr.Dataset:
     """The instance in the `tables` of a file or folder, or of a source that only has a name."""
+    tables = without_own_sheets(tables, problem)
     return _Reading(sharing_notation(tables), path).instance(problem)
 
 

@@ -15,7 +15,7 @@ from mirp_linopy.formats.tables.cells import (
     looks_like_date,
 )
 from mirp_linopy.formats.tables.labels import Calendar
-from mirp_linopy.formats.tables.layout import SETTING_COLUMNS, takes_dates
+from mirp_linopy.formats.tables.layout import SETTING_COLUMNS
 from mirp_linopy.formats.tables.table import Record, Table, heading, is_remark
 from mirp_linopy.formats.text import fold
 
@@ -49,7 +49,7 @@ def field_value(field: Field, cell: Cell, notation: Notation, calendar: Calendar
         return as_flag(cell)
     if field.name == "latest":
         return _last_period(cell, notation, calendar)
-    if takes_dates(field):
+    if field.is_moment:
         return calendar.moment(cell, notation)
     return notation.number(cell, percent=field.unit in ("share", "factor"))
 

@@ -127,6 +127,10 @@ def _fill(cell: Any, value: Cell) -> None:
 
 def _style(page: Any, sheet: Sheet) -> None:
     page.freeze_panes = "A2"
+    # Printed, a sheet is one page wide, with its header on every page.
+    page.print_title_rows = "1:1"
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
     for column, name in enumerate(sheet.header):
         cell = page.cell(1, column + 1)
         cell.font, cell.fill = Font(bold=True), HEADER_FILL

@@ -149,8 +149,11 @@ def _cell(field: Field, value: Any) -> Cell:
 
 def _settings(instance: xr.Dataset, names: list[str], values: Mapping[str, Cell]) -> Sheet:
     settings = {name: tidy(instance.attrs[name]) for name in ("name", "problem")}
-    given = {**settings, **{name: values.get(name) for name in names}}
-    rows = [(name, value, explain(name)) for name, value in given.items()]
+    return settings_sheet({**settings, **{name: values.get(name) for name in names}})
+
+
+def settings_sheet(values: Mapping[str, Cell]) -> Sheet:
+    rows = [(name, value, explain(name)) for name, value in values.items()]
     return Sheet(SETTINGS, (*SETTING_COLUMNS, "note"), rows)
 
 

@@ -8,6 +8,7 @@ from mirp_linopy.problems.general.columns import COLUMNS
 from mirp_linopy.problems.general.derived import derive
 from mirp_linopy.problems.general.faults import faults
 from mirp_linopy.problems.general.generator import generate
+from mirp_linopy.problems.general.starter import STARTER
 
 PROBLEM = Problem(
     name="general",
@@ -34,4 +35,5 @@ PROBLEM = Problem(
     may_omit=("role", "start_port", "capacity"),
     signed=("price",),
     derive=derive,
+    starter=STARTER,
 )

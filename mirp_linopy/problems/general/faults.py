@@ -138,13 +138,15 @@ def _vessels(instance: xr.Dataset) -> Iterator[Fault]:
 
 def _speeds(instance: xr.Dataset) -> Iterator[Fault]:
     listed = instance.mode_speed.notnull()
-    described = instance.ballast_speed.notnull() | instance.fuel_ballast.notnull()
-    # A value with a blank mode or vessel reaches the modes that do not exist, too.
-    for_all = described.all("mode") & listed.any("mode") | described.all("vessel") & listed.any(
-        "vessel"
-    )
+    stray = xr.zeros_like(listed)
+    for values in (instance.ballast_speed, instance.fuel_laden, instance.fuel_ballast):
+        # A value with a blank mode or vessel also reaches the modes that do not exist.
+        by_mode, by_vessel = (
+            (values == values.max(dim)).all(dim) & listed.any(dim) for dim in ("mode", "vessel")
+        )
+        stray |= values.notnull() & ~listed & ~by_mode & ~by_vessel
     yield from faults_where(
-        described & ~listed & ~for_all,
+        stray,
         "mode_speed",
         "is missing. Give the mode its speed in knots, or remove its row.",
     )

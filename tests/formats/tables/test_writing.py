@@ -88,7 +88,21 @@ def test_an_unknown_suffix_does_not_become_a_folder(tmp_path):
         mirp.convert(SAMPLE, tmp_path / "fleet.json")
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_starter_has_few_columns_and_explains_the_others(tmp_path):
+    write_template("general", tmp_path / "fleet.xlsx")
+    write_template("general", tmp_path / "fleet.yaml")
+    instance = mirp.load(tmp_path / "fleet.xlsx")
+    assert (instance.sizes["vessel"], instance.sizes["port"]) == (2, 5)
+    assert fingerprint(mirp.load(tmp_path / "fleet.yaml")) == fingerprint(instance)
+    book = openpyxl.load_workbook(tmp_path / "fleet.xlsx")
+    assert max(sheet.max_column for sheet in book) < 10
+    explained = {row[0] for row in book["settings"].values} | {
+        row[1] for row in book["help"].values
+    }
+    assert explained >= {FIELDS[name].column or name for name in get_problem("general").fields}
+
+
+@pytest.mark.parametrize("problem", [name for name in PROBLEMS if name != "general"])
 def test_a_template_is_a_generated_instance_with_every_column_explained(tmp_path, problem):
     rules = get_problem(problem)
     generated = rules.complete(rules.generate(seed=0))
@@ -98,4 +112,4 @@ def test_a_template_is_a_generated_instance_with_every_column_explained(tmp_path
     book = openpyxl.load_workbook(tmp_path / "fleet.xlsx")
     explained = {name for name, _, note in book["settings"].values if note}
     explained |= {cell.value for sheet in book for cell in sheet[1] if cell.comment}
-    assert explained >= {FIELDS[name].column or name for name in rules.fields}
+    assert explained >= rules.fields.keys()

@@ -81,7 +81,7 @@ def draw(
 
 def _sizes(shape: str, given: dict[str, int | None]) -> dict[str, int]:
     if shape not in SHAPES:
-        raise InputError(f'"{shape}" is not a shape. {suggest(shape, SHAPES)}')
+        raise InputError(f'"{shape}" is not a shape. {suggest(str(shape), SHAPES)}')
     usual = SHAPES[shape]
     sizes = {
         "port": usual.ports,
