@@ -101,7 +101,11 @@ def field_values(instance: xr.Dataset, name: str) -> xr.DataArray:
         default = "" if field.is_text else np.nan
     if name not in instance:
         return xr.DataArray(np.array(default, object if field.is_text else float), name=name)
-    return instance[name].where(is_given(instance[name]), default)
+    values = instance[name]
+    gaps = values.values == "" if field.is_text else pd.isna(values.values)
+    if np.any(gaps):
+        return values.where(is_given(values), default)
+    return values.copy(deep=False, data=values.values.copy())  # Many times quicker.
 
 
 def complete(
@@ -121,9 +125,11 @@ def complete(
         values[name] = xr.where(values[name] == "", instance[dim], values[name])
     # The order of the coordinates decides that of a model's columns, so it must not vary.
     coords = {dim: instance[dim].variable for dim in DIMENSIONS if dim in instance.coords}
-    full = xr.Dataset(coords=coords, attrs=instance.attrs)
-    for name, dims in fields.items():
-        full[name] = _spread(_typed(values[name], FIELDS[name]), dims, instance)
+    spread = {
+        name: _spread(_typed(values[name].variable, FIELDS[name]), dims, instance)
+        for name, dims in fields.items()
+    }
+    full = xr.Dataset(coords=coords, attrs=instance.attrs).assign(spread)
     full["direction"] = (full.role == "loading") * 1 - (full.role == "discharging") * 1
     return full
 
@@ -186,13 +192,13 @@ def _legs(
     }
 
 
-def _typed(values: xr.DataArray, field: Field) -> xr.DataArray:
+def _typed(values: xr.Variable, field: Field) -> xr.Variable:
     if field.kind == "flag":
         return values.astype(bool)
     return values.astype(int) if field.kind == "integer" else values
 
 
-def _spread(values: xr.DataArray, dims: tuple[str, ...], instance: xr.Dataset) -> xr.Variable:
+def _spread(values: xr.Variable, dims: tuple[str, ...], instance: xr.Dataset) -> xr.Variable:
     # Validation has shown that the values are constant along the dimensions dropped here.
-    narrowed = values.variable.isel({dim: 0 for dim in values.dims if dim not in dims})
+    narrowed = values.isel({dim: 0 for dim in values.dims if dim not in dims})
     return narrowed.set_dims({dim: instance.sizes[dim] for dim in dims})

@@ -48,7 +48,7 @@ def faults_where(
     wrong: xr.DataArray, field: str, message: str, **shown: xr.DataArray
 ) -> Iterator[Fault]:
     """A fault for each true cell of `wrong`. `message` is formatted with the cell's `shown`."""
-    if not wrong.any():
+    if not wrong.values.any():
         return
     if "time" in wrong.dims:
         # One fault for a whole series, at its first wrong period.
@@ -115,10 +115,11 @@ def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
 
 
 def _value_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:
-    values = instance[field.name]
     if field.is_text:
         yield from _text_faults(instance, field)
         return
+    stored = instance[field.name]
+    values = stored.values  # Labelled arithmetic would be most of the time of a load.
     unlimited = np.isposinf(values) & field.name.startswith(("max_", "spot_limit", "spot_total"))
     rules = {
         f"is below {field.least:g}. Use {field.least:g} or more.": values < field.least,
@@ -127,11 +128,14 @@ def _value_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:
         & ~(unlimited | (values == field.default)),
     }
     if field.kind == "integer":
-        rules["is not a whole number. Round it."] = values % 1 > 0
+        rules["is not a whole number. Round it."] = np.floor(values) < values
     if field.kind == "flag":
-        rules["is neither yes nor no. Use one of them."] = values.notnull() & ~values.isin([0, 1])
+        neither = ~np.isnan(values) & ~np.isin(values, [0, 1])
+        rules["is neither yes nor no. Use one of them."] = neither
     for rule, wrong in rules.items():
-        yield from faults_where(wrong, field.name, f"is {{value:g}}, which {rule}", value=values)
+        if np.any(wrong):
+            message = f"is {{value:g}}, which {rule}"
+            yield from faults_where(stored.copy(data=wrong), field.name, message, value=stored)
 
 
 def _text_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:
