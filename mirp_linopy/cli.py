@@ -9,6 +9,7 @@ from typing import Any
 import mirp_linopy as mirp
 from mirp_linopy.arguments import make_parser
 from mirp_linopy.core.errors import InputError, MirpError
+from mirp_linopy.core.startup import collect_garbage_less
 
 DONE, NO_FEASIBLE_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 MOST_VIOLATIONS_SHOWN = 50
@@ -16,6 +17,8 @@ CLEAR_LINE = "\r\033[K"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        collect_garbage_less()
     options = vars(make_parser().parse_args(arguments))
     logging.basicConfig(format="note: %(message)s")
     try:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import mirp_linopy as mirp
+from mirp_linopy.core.startup import collect_garbage_less
 from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.study.extension import load_extension
 
@@ -221,4 +222,5 @@ def _start_logging(log: Path | None) -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_less()
     sys.exit(main())
