@@ -2,14 +2,19 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
+# A file's tests share solved fixtures, so each file stays on one core.
+PYTEST := $(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-slurm install lint
+.PHONY: run test test-fast test-slurm install lint
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
 
 test: install
-	$(BIN)/pytest --numprocesses $(CORES) --dist worksteal
+	$(PYTEST)
+
+test-fast: install
+	$(PYTEST) -m 'not slow'
 
 # Needs root and Debian's SLURM packages; see tests/cluster/with-slurm.
 test-slurm: install

@@ -1,8 +1,12 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from models import build_once
+
+from mirp_linopy.core.startup import collect_garbage_less
 
 ROOT = Path(__file__).parents[1]
 
@@ -15,6 +19,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+collect_garbage_less()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def share_models():
+    gc.freeze()  # All that the tests import is loaded by now.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mirp_linopy.formats.program.Program.of", build_once)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -40,20 +40,9 @@ def instance(problem="split-cargo"):
     return drawn.assign(time_step=0.5) if "time_step" in drawn else drawn  # Half the rows.
 
 
-_build, _programs = Program.of, []
-
-
-def built(full, formulation):
-    for known in _programs:
-        if known.name == formulation and known.instance.identical(full):
-            return known
-    _programs.append(_build(full, formulation))
-    return _programs[-1]
-
-
 @cache
 def program(problem="split-cargo", formulation="arc-flow"):
-    return built(get_problem(problem).complete(instance(problem)), formulation)
+    return Program.of(get_problem(problem).complete(instance(problem)), formulation)
 
 
 @cache
