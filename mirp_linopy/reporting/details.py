@@ -9,8 +9,11 @@ import plotly.graph_objects as go
 from mirp_linopy.core.names import BASE
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.printing import number, percent
+from mirp_linopy.reporting.commitments import commitment_table, commitments_of
 from mirp_linopy.reporting.figures import whole_plan_figures
+from mirp_linopy.reporting.legs import fuel_table, leg_table
 from mirp_linopy.reporting.routes import map_caption, map_key
+from mirp_linopy.reporting.schedule import schedule_key
 from mirp_linopy.reporting.style import Clock
 from mirp_linopy.reporting.tables import Table, signed_percent, without_blank_columns, worded
 from mirp_linopy.reporting.tanks import by_tank, tank_figures
@@ -36,10 +39,14 @@ class Details:
     figures: dict[str, go.Figure]
     tanks: dict[str, go.Figure]
     map_caption: str
-    map_key: dict[str, str]
+    # By figure, the ports that it shows as numbers.
+    port_keys: dict[str, dict[str, str]]
     time_unit: str
     record: str
     violations: Table | None
+    commitments: Table | None
+    fuel: Table | None
+    legs: Table | None
     calls: Table | None
     run: dict[str, str]
 
@@ -68,10 +75,16 @@ def describe(plan: Plan, row: pd.Series) -> Details:
         figures=whole_plan_figures(plan, row.record),
         tanks=tank_figures(plan.instance, verdict, clock) if verdict else {},
         map_caption=map_caption(plan.instance),
-        map_key=map_key(plan.instance),
+        port_keys={
+            "map": map_key(plan.instance),
+            "schedule": schedule_key(plan.instance.indexes["port"]),
+        },
         time_unit="date" if clock.dated else clock.unit,
         record=_record(row),
         violations=_violations(plan, clock),
+        commitments=commitment_table(commitments_of(plan), clock),
+        fuel=fuel_table(plan.instance, verdict.timeline) if verdict else None,
+        legs=leg_table(verdict.timeline, clock) if verdict else None,
         calls=None if plan.calls.empty else _calls(plan, clock),
         run=_flat(dict(plan.run)),
     )
@@ -122,6 +135,8 @@ def _calls(plan: Plan, clock: Clock) -> Table:
     what = calls.drop(columns=[*times, *who])
     if instance.sizes["product"] == 1:
         what = what.drop(columns="product")
+    # The table of legs has the modes.
+    what = without_blank_columns(what.drop(columns="mode", errors="ignore"))
     return worded(pd.concat([when, who, work.where(calls.quantity > 0, "visit"), what], axis=1))
 
 

@@ -9,8 +9,10 @@ import plotly.graph_objects as go
 
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.printing import number
-from mirp_linopy.reporting.fleet import cargo_figure, schedule_figure
+from mirp_linopy.reporting.cargo import cargo_figure, compartment_figure
+from mirp_linopy.reporting.commitments import commitments_of
 from mirp_linopy.reporting.routes import map_figure
+from mirp_linopy.reporting.schedule import schedule_figure
 from mirp_linopy.reporting.style import (
     ACTIVITY_COLOURS,
     ALARM,
@@ -26,7 +28,7 @@ MOST_PROGRESS_POINTS = 500
 
 
 def plan_figures(plan: Plan) -> dict[str, go.Figure]:
-    """Those of schedule, cargo, costs, map, progress and stock for which the plan has the data."""
+    """The figures for which the plan has the data, by name."""
     figures, clock = whole_plan_figures(plan), Clock(plan.instance)
     if plan.verdict and (tanks := tank_figures(plan.instance, plan.verdict, clock)):
         figures["stock"] = stacked(tanks, clock)
@@ -43,17 +45,20 @@ def whole_plan_figures(plan: Plan, record: float = nan) -> dict[str, go.Figure]:
     if verdict := plan.verdict:
         clock = Clock(plan.instance)
         figures = {
-            "schedule": schedule_figure(verdict, clock),
+            "schedule": schedule_figure(verdict, commitments_of(plan), clock),
             "cargo": cargo_figure(verdict, clock),
             "costs": _cost_figure(verdict.costs),
             "map": map_figure(plan.instance, verdict),
         }
+        if compartments := compartment_figure(plan.instance, plan.calls, verdict, clock):
+            figures["compartments"] = compartments
     if np.isfinite(plan.progress[["objective", "bound"]]).any(axis=None):
         figures["progress"] = _progress_figure(plan.progress, record)
     return figures
 
 
 def _cost_figure(costs: Mapping[str, float]) -> go.Figure:
+    costs = {component: cost for component, cost in costs.items() if cost}
     values = [*costs.values(), sum(costs.values())]
     colours = [BLUE if cost > 0 else ACTIVITY_COLOURS["loading"] for cost in costs.values()]
     bars = go.Bar(

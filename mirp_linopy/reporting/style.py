@@ -47,10 +47,14 @@ def literal(name: object) -> str:
     return html.escape(str(name), quote=False)
 
 
+def shortened(name: str) -> str:
+    half = LONGEST_TICK // 2
+    return name if len(name) <= LONGEST_TICK else f"{name[: half - 1]}…{name[-half:]}"
+
+
 def named_rows(names: Any) -> dict[str, Any]:
     """A y axis with name i at height i, from the top. Names such as "7" or "2027" stay names."""
-    half = LONGEST_TICK // 2
-    short = [n if len(n) <= LONGEST_TICK else f"{n[: half - 1]}…{n[-half:]}" for n in names]
+    short = list(map(shortened, names))
     return {
         "tickvals": list(range(len(short))),
         "ticktext": [literal(name) for name in short],
@@ -86,7 +90,7 @@ class Clock:
     def words(self, moments: Any) -> list[str]:
         stamps = dates(self._instance, moments)
         if stamps is None:
-            return [f"{self.unit} {number(moment)}" for moment in moments]
+            return [text and f"{self.unit} {text}" for text in map(number, moments)]
         whole_days = (stamps.dropna() == stamps.dropna().normalize()).all()
         written = stamps.round("min").strftime("%Y-%m-%d" if whole_days else "%Y-%m-%d %H:%M")
         return list(written.fillna(""))

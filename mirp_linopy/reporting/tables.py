@@ -14,6 +14,7 @@ Format = Callable[[Any], str]
 
 signed = partial(number, sign="+")
 signed_percent = partial(percent, sign="+")
+whole = "{:z,.0f}".format
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import mirp_linopy as mirp
 from mirp_linopy.core.instance import make_instance
 from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, table
 from mirp_linopy.problems import problem_of, validate
@@ -63,3 +64,39 @@ def priced(scale, **run):
 def without_plan(status, *notes):
     instance = shuttle()
     return Plan(instance, status, table(problem_of(instance).call_columns, []), None, notes=notes)
+
+
+# Port, product, compartment, start, departure, quantity, mode.
+COASTAL_CALLS = (
+    ("Mill", "oil", "fore", 0, 1, 30, ""),
+    ("Mill", "oil", "aft", 0, 1, 10, ""),
+    ("上海", "oil", "fore", 3, 4, 30, "slow"),
+    ("上海", "oil", "aft", 3, 4, 10, "slow"),
+    ("DOCK", "", "", 5, 7, 0, "fast"),
+    ("Mill", "gas", "fore", 9, 10, 20, "slow"),
+)
+
+
+def coastal_plan(**settings):
+    """Each leg is 480 miles: two days and 10 t of fuel if slow, one day and 25 t if fast."""
+    tank = {"opening_stock": 50, "max_stock": 100, "pump_rate": 40}
+    instance = mirp.instance(
+        **{"problem": "general", "horizon": 10, "fuel_price": 100, "co2_factor": 3} | settings,
+        ports=["Mill", "上海", "DOCK"],
+        stocks=[
+            {"port": "Mill", "product": "oil", "role": "loading", **tank},
+            {"port": "Mill", "product": "gas", "role": "loading", **tank},
+            {"port": "上海", "product": "oil", "role": "discharging", **tank},
+        ],
+        legs={"distance": 480 * 1.852},
+        vessels={"vessel": "Ada", "start_port": "Mill"},
+        compartments={"compartment": ["fore", "aft"], "compartment_capacity": [30, 20]},
+        speeds={"mode": ["slow", "fast"], "speed": [10, 20], "fuel_laden": [5, 25]},
+        commitments=[
+            {"commitment": "docking", "port": "DOCK", "vessel": "Ada", "stay": 2, "empty": True},
+            {"commitment": "sale", "port": "上海", "product": "oil", "least": 35, "latest": 3},
+        ],
+    )
+    columns = ("port", "product", "compartment", "start", "departure", "quantity", "mode")
+    rows = [dict(zip(columns, call, strict=True), vessel="Ada") for call in COASTAL_CALLS]
+    return mirp.check(instance, rows).plan

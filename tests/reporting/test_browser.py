@@ -3,7 +3,15 @@
 import shutil
 
 import pytest
-from reporting.samples import CALLS, checked, priced, shuttle, shuttle_plan, without_plan
+from reporting.samples import (
+    CALLS,
+    checked,
+    coastal_plan,
+    priced,
+    shuttle,
+    shuttle_plan,
+    without_plan,
+)
 
 import mirp_linopy as mirp
 from mirp_linopy.problems import PROBLEMS
@@ -70,6 +78,14 @@ def test_names_stay_text_in_the_page_the_charts_and_the_hover(visit):
     scroll_through(page)
     assert page.locator("h1").text_content() == SCRIPT
     assert page.evaluate("window.ran") is None
+
+
+def test_names_and_speeds_are_shown_where_they_have_room(visit):
+    page = visit(coastal_plan())
+    page.locator(".schedule .bartext").first.wait_for(state="attached")
+    shown = page.locator(".schedule .bartext:visible").all_text_contents()
+    assert sorted(shown) == ["10", "10", "20", "DOCK", "Mill", "Mill", "上海"]
+    scroll_through(page)
 
 
 def test_a_batch_sorts_by_value_and_links_to_its_plans(visit):

@@ -33,6 +33,19 @@ def test_the_schedule_shows_each_stretch(figures):
     assert figures["schedule"].layout.yaxis.ticktext == ("Ada", "Bea")
 
 
+def test_each_call_has_the_name_of_its_port_over_it(figures):
+    names = traces(figures["schedule"])["ports"]
+    assert names.text == ("Plant", "North", "South", "Plant", "North")
+    assert list(names.x) == [0.25, 2.25, 3.25, 5.25, 7.25]
+
+
+def test_long_names_become_the_numbers_of_the_map():
+    ports = [f"DischargeRegion_0_Port_{number}" for number in range(3)]
+    figures = mirp.figures(shuttle_plan(shuttle(ports=ports)))
+    assert traces(figures["schedule"])["ports"].text == ("1", "2", "3", "1", "2")
+    assert list(port_places(figures["map"])) == ["1", "2", "3"]
+
+
 def test_stock_lies_between_limits_that_may_vary():
     highest = np.repeat([[100], [80], [40]], 10, axis=1)
     highest[2, 6:] = 30
@@ -94,6 +107,7 @@ def test_sea_tracks_cross_the_date_line_in_one_piece():
 def test_solved_plans_of_the_papers_problems_are_drawn_whole(problem):
     plan = mirp.solve(mirp.generate(problem), method="mip", threads=1, gap=0.99, time_limit=600)
     figures = mirp.figures(plan)
-    assert len(figures) == 6
-    assert sum(len(bars.x) for bars in figures["schedule"].data) == len(plan.verdict.timeline) > 0
+    assert len(figures) == 6 + ("compartment" in plan.calls)
+    stretches = [bars for bars in figures["schedule"].data if bars.name != "ports"]
+    assert sum(len(bars.x) for bars in stretches) == len(plan.verdict.timeline) > 0
     assert figures["costs"].data[0].x[-1] == pytest.approx(plan.objective)
