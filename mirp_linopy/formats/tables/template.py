@@ -38,7 +38,7 @@ def write_template(problem: str, path: Path) -> None:
 
 def _write_starter(rules: "Problem", path: Path) -> None:
     """The starter's few columns, with the others in the help, each under its usual table."""
-    sheets, shown = [], set()
+    sheets, shown = [], set[str]()
     for table, (header, *rows) in rules.starter.items():
         cells = [[as_cell(value) for value in row] for row in rows]
         if table == SETTINGS:

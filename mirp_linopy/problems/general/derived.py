@@ -14,15 +14,14 @@ def derive(instance: xr.Dataset) -> xr.Dataset:
     deadline: by commitment, the last moment at which its call may start.
     """
     described = (instance.max_stock + instance.rate > 0).any("time")
-    return instance.assign(
+    derived = {
         # A port has no tank for a product of which the tables say nothing.
-        role=instance.role.where((instance.role != "") | described, "none"),
-        **_cargo(instance),
-        **_modes(instance),
+        "role": instance.role.where((instance.role != "") | described, "none"),
+        "earliest": instance.earliest.clip(min=0),
+        "deadline": (instance.latest + 1).clip(max=instance.sizes["time"]),
         **{name: _soft_limit(instance, name) for name in SOFT_AT},
-        earliest=instance.earliest.clip(min=0),
-        deadline=(instance.latest + 1).clip(max=instance.sizes["time"]),
-    )
+    }
+    return instance.assign(derived | _cargo(instance) | _modes(instance))
 
 
 def in_compartments(instance: xr.Dataset) -> xr.DataArray:

@@ -9,7 +9,7 @@ def march(day: int) -> datetime:
 
 # Each table is a header and its rows. A field among the settings holds everywhere.
 # fmt: off
-STARTER = {
+STARTER: dict[str, list[tuple[object, ...]]] = {
     "settings": [
         ("setting", "value"),
         ("horizon", 30),

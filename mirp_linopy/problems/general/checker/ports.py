@@ -35,7 +35,8 @@ def check_commitments(replay: Replay, calls: list[Call]) -> None:
         if all(lacks):
             reason = f"no call starts between {earliest:g} and {deadline:g}"
             if lacks:
-                reason = f"the nearest call {' and '.join(min(lacks, key=len))}"
+                fewest = min(lacks, key=len)
+                reason = f"the nearest call {' and '.join(fewest)}"
             message, product = f'"{name}" is not met: {reason}', data.commitment_product[row]
             replay.violations.append(
                 Violation("commitment", message, vessel, port, product, float(deadline))
@@ -95,9 +96,8 @@ def _check_berths(replay: Replay, port: int, calls: list[Call]) -> None:
     frees = np.array([call.departure for call in calls]) + data.berth_gap[port]
 
     def crowded(held: np.ndarray, moment: float, limit: int) -> None:
-        if (
-            0 < limit < len(held)
-        ):  # Stays in closed periods have been told of, and gaps may lie there.
+        # A stay in a closed period is a violation already, and a gap may lie there.
+        if 0 < limit < len(held):
             others = ", ".join(data.vessel[calls[other].vessel] for other in held[:-1])
             until = f"until {frees[held[:-1]].min():g}"
             message = f"no berth is free at {moment:g}: {limit} in all, held by {others} {until}"
@@ -109,6 +109,6 @@ def _check_berths(replay: Replay, port: int, calls: list[Call]) -> None:
         lasts = frees[number] > call.start + 2 * TIME_TOLERANCE
         limit = berths[periods[-1]] if lasts else berths[periods].max()
         crowded(np.append(np.flatnonzero(overlap[:number]), number), call.start, limit)
-    for period in np.flatnonzero(np.diff(berths)) + 1:
+    for period in (np.flatnonzero(np.diff(berths)) + 1).tolist():
         across = (starts < period - TIME_TOLERANCE) & (frees > period + TIME_TOLERANCE)
         crowded(np.flatnonzero(across), period, berths[period])
