@@ -1,0 +1,1 @@
+"""Simulated annealing for the problem `general`. docs/search.md explains it."""

@@ -1,0 +1,108 @@
+"""How much more a vessel could bring to a call, while quantities are being chosen.
+
+These are estimates, kept roughly up to date. `cargo` and `stowage` then find what is true.
+"""
+
+from mirp_linopy.kernels.references import routine
+from mirp_linopy.search.general.cargo import loads
+from mirp_linopy.search.general.journal import alter
+from mirp_linopy.search.general.layout import CALL, State
+from mirp_linopy.search.general.stowage import compartment_room
+from mirp_linopy.search.general.tanks import spell_at, used_by
+
+
+@routine
+def supplier(s: State, row: int, product: int) -> int:
+    """The call that loads the product for this one, or else the vessel's head."""
+    row = s.rows[row].prev
+    while s.rows[row].kind == CALL and not loads(s, row, product):
+        row = s.rows[row].prev
+    return row
+
+
+@routine
+def _surplus(s: State, source: int, product: int) -> float:
+    """What leaves the supplier that no discharge needs, nor the heel."""
+    call = s.rows[source]
+    surplus = s.parcels[source, product].cargo - s.parcels[call.next, product].need
+    heel = s.vessels[call.vessel].heel
+    if heel > 0:
+        for other in range(s.products):
+            if other != product:
+                heel -= max(s.parcels[source, other].cargo - s.parcels[call.next, other].need, 0.0)
+    return surplus - max(heel, 0.0)
+
+
+@routine
+def room_for(s: State, row: int, product: int, more: float) -> float:
+    """How much more the call could discharge, up to `more`; negative if it cannot do as much."""
+    source = supplier(s, row, product)
+    surplus = _surplus(s, source, product)
+    if s.rows[source].kind != CALL:
+        return min(more, surplus)
+    return min(more, surplus + room_to_carry(s, source, row, product, max(more - surplus, 0.0)))
+
+
+@routine
+def room_to_carry(s: State, source: int, row: int, product: int, more: float) -> float:
+    """How much more could be loaded at `source` and brought to `row` (0: taken to sea)."""
+    call, parcel = s.rows[source], s.parcels[source, product]
+    loaded = parcel.cargo - s.parcels[call.prev, product].cargo
+    more = min(more, parcel.most - loaded)
+    if s.trial.rationed:
+        more = min(more, stock_ashore(s, source, product) - loaded)
+    while True:
+        call = s.rows[source]
+        limit = min(call.max_load, s.rows[call.next].max_load) if call.next else call.max_load
+        more = min(more, limit - call.aboard)
+        if s.vessels[call.vessel].compartments and s.ports[call.port].loads:
+            more = compartment_room(s, source, product, more)
+        source = call.next
+        if source == row or not row:
+            return more
+
+
+@routine
+def stock_ashore(s: State, row: int, product: int) -> float:
+    call = s.rows[row]
+    tank, earlier = s.tanks[call.port, product], s.parcels[call.before, product]
+    moment = call.start + s.parcels[row, product].begins
+    spell = spell_at(s, tank, moment)
+    level = max(earlier.estimate + earlier.quantity - used_by(spell, moment), spell.low)
+    pumping = spell.rate * s.pump_times[call.vessel, call.port, product]
+    return (spell.high - level) * (1 + pumping)
+
+
+@routine
+def set_discharge(s: State, row: int, product: int, quantity: float) -> None:
+    call, parcel = alter(s, row), s.parcels[row, product]
+    change, parcel.amount = quantity - parcel.amount, quantity
+    call.stale_need = True
+    source = supplier(s, row, product)
+    loading, first = s.parcels[source, product], s.rows[source].next
+    surplus = _surplus(s, source, product)
+    alter(s, first).stale_need = True
+    s.parcels[first, product].need += change
+    if s.rows[source].kind != CALL:
+        return
+    alter(s, source).stale_need = True
+    if change > 0:
+        loading.amount -= min(max(loading.amount, 0.0), change)
+        change = max(change - surplus, 0.0)
+    else:
+        loaded = loading.cargo - s.parcels[s.rows[source].prev, product].cargo
+        change = max(change, min(loading.least - loaded, 0.0))
+    shift_cargo(s, source, row, product, change)
+
+
+@routine
+def shift_cargo(s: State, source: int, row: int, product: int, change: float) -> None:
+    """Carry so much more from `source` to `row`."""
+    while source != row:
+        call = alter(s, source)
+        call.aboard += change
+        call.stale_need = True
+        s.parcels[source, product].cargo += change
+        source = call.next
+    if row:
+        alter(s, row).stale_cargo = True

@@ -1,0 +1,127 @@
+"""What follows from a move's edits, in stages that each may give it up."""
+
+from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.kernels.random import below, one_in, uniform
+from mirp_linopy.kernels.references import routine
+from mirp_linopy.search.general.call_moves import advance
+from mirp_linopy.search.general.cargo import carry_cargo, loads
+from mirp_linopy.search.general.editing import enqueue, read_terms, remove_call
+from mirp_linopy.search.general.journal import excess_of
+from mirp_linopy.search.general.layout import (
+    AS_BEFORE,
+    AT_ONCE,
+    CALL,
+    KEEP,
+    LEAST,
+    MIXED,
+    MOST,
+    VESSEL_HEAD,
+    WHEN_ROOM,
+    Record,
+    State,
+)
+from mirp_linopy.search.general.picking import early_of, only_loads
+from mirp_linopy.search.general.quantities import is_pending, set_quantities
+from mirp_linopy.search.general.stowage import stow_cargo
+from mirp_linopy.search.general.tanks import follow_tanks
+from mirp_linopy.search.general.timing import fare_of, schedule_calls
+
+ROUNDS = 3  # Of setting quantities, which change the times that they were set for.
+POLICIES = (KEEP, KEEP, KEEP, MOST, MOST, LEAST, MIXED, MIXED)
+TIMINGS = (AS_BEFORE, WHEN_ROOM, WHEN_ROOM, AT_ONCE)
+
+
+@routine
+def draw_options(s: State) -> None:
+    trial = s.trial
+    trial.policy = POLICIES[below(s.rng, len(POLICIES))]
+    trial.timing = TIMINGS[below(s.rng, len(TIMINGS))]
+    trial.pushes = int(12 / uniform(s.rng))  # Seldom many, so that the mean hardly grows.
+    trial.width = 1 + below(s.rng, 2)
+    trial.margin = 0.02 * s.voyage_time * uniform(s.rng) * below(s.rng, 2)
+    trial.sweeping, trial.hurried = one_in(s.rng, 3), one_in(s.rng, 8)
+    trial.rationed = one_in(s.rng, 2)
+    trial.generous = not one_in(s.rng, 4) if s.appetite else one_in(s.rng, 16)
+
+
+@routine
+def drop_idle_loadings(s: State) -> None:
+    """Those that the move has left with nothing to load for."""
+    for index in range(s.trial.touched):
+        row = s.touched[index]
+        call = s.rows[row]
+        if not only_loads(s, row) or call.pledges or call.next == s.kept_rows[row].next:
+            continue
+        idle = True
+        for product in range(s.products):
+            if s.tanks[call.port, product].direction > 0:
+                relieved = not call.next or loads(s, call.next, product)
+                idle &= relieved and s.parcels[row, product].amount <= 0
+        if idle:
+            remove_call(s, row, False)
+
+
+@routine
+def _burden(s: State, call: Record) -> float:
+    return s.totals.weight * excess_of(call) + abs(call.stock_cost)
+
+
+@routine
+def screen(s: State, allowance: float) -> bool:
+    """Whether the new legs and fees could be paid for by what is amiss around them."""
+    dearer, hope = 0.0, 0.0
+    for index in range(s.trial.touched):
+        row = s.touched[index]
+        call, old = s.rows[row], s.kept_rows[row]
+        hope += _burden(s, old)
+        if call.kind == VESSEL_HEAD:
+            call.cost = s.vessels[call.vessel].hire_cost * (call.next > 0)
+            call.fare = NEVER * (call.barred and call.next > 0) + call.cost * (not call.sunk)
+        elif call.edited:
+            call.fare, port = fare_of(s, call), s.ports[call.port]
+            if s.rows[s.first_port + call.port].visits > port.max_visits:
+                return False
+            hope += port.worth * call.moved
+        if old.kind == CALL and not s.rows[old.before].touched:
+            hope += _burden(s, s.kept_rows[old.before])
+        dearer += call.fare - old.fare
+    if one_in(s.rng, 16):  # Now and then it helps further away.
+        hope += s.totals.weight * s.totals.excess + abs(s.totals.stock_cost)
+    s.trial.budget = allowance + hope - dearer
+    return s.trial.budget >= 0 and dearer < NEVER / 2
+
+
+@routine
+def close_gaps(s: State) -> None:
+    """Sometimes start the calls around the edits sooner, to make time or use what is freed."""
+    back = early_of(s, 6) if one_in(s.rng, 2) else 0
+    ahead = early_of(s, 12) if one_in(s.rng, 2) else 0
+    for index in range(s.trial.touched):
+        row = s.touched[index]
+        call = s.rows[row]
+        if call.edited and (back or ahead):
+            advance(s, row, back, ahead)
+        if call.kind == CALL and (call.edited or call.stale_need) and s.marks[row].place:
+            enqueue(s, row, KEEP)
+
+
+@routine
+def derive(s: State) -> bool:
+    """Cargo, compartments, times, quantities and stock. False if the move is given up."""
+    for index in range(s.trial.touched):
+        call = s.rows[s.touched[index]]
+        if call.kind == CALL and call.max_load < 0 and not read_terms(s, s.touched[index]):
+            return False
+    rounds = 0 if s.trial.replaying else ROUNDS
+    for turn in range(rounds + 1):
+        carry_cargo(s)
+        if turn or turn == rounds or not is_pending(s):
+            stow_cargo(s)
+        if not schedule_calls(s, turn == 0 and rounds > 0):
+            return False
+        if turn == rounds or not is_pending(s):
+            break
+        if not set_quantities(s):
+            return False
+    follow_tanks(s)
+    return True
