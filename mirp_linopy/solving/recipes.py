@@ -27,6 +27,12 @@ def _mirplib_search(
     return MirplibSearcher(instance, start, seed, split_visits=split_visits)
 
 
+def _general_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
+    from mirp_linopy.search.general.searcher import GeneralSearcher
+
+    return GeneralSearcher(instance, start, seed)
+
+
 def _ruin_and_recreate(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
     from mirp_linopy.problems.multiproduct.heuristic import starting_plan
 
@@ -77,6 +83,7 @@ RECIPES = {
     "time-windows": Recipe(searcher=_dispatch_annealing),
     "fixed-routes": Recipe(),
     "general": Recipe(
+        searcher=_general_search,
         relaxations=(),
         branching_seconds=lambda instance: 1 + _arcs(instance, "vessel", "product") / RELAXED,
         elastic=False,

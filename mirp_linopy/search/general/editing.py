@@ -98,7 +98,7 @@ def _join_route(s: State, row: int, prev: int) -> None:
 @routine
 def move_call(s: State, row: int, prev: int) -> None:
     """Put the call after `prev`, in any route."""
-    if prev != row and prev != s.rows[row].prev:  # noqa: PLR1714
+    if prev != row and prev != s.rows[row].prev:
         _leave_route(s, row)
         _join_route(s, row, prev)
     call = touch(s, row)

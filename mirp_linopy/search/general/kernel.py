@@ -84,7 +84,7 @@ def _mark_all(s: State) -> bool:
     """Have all derived again from the routes, starts, modes and amounts."""
     for row in range(1, s.rows[0].visits):
         call = alter(s, row)
-        call.stale_stock = call.kind == CALL or call.kind == PORT_HEAD  # noqa: SIM109
+        call.stale_stock = call.kind == CALL or call.kind == PORT_HEAD
         if call.kind == CALL:
             mark_edited(s, row)
             call.max_load, call.stale_work = -1.0, True

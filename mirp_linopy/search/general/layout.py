@@ -62,7 +62,7 @@ TANK = record(
     soft=FLAG,
     limits_vary=FLAG,
 )
-# One tank in one period. All stays as it is `until` then; the rate has `used` base + rate × time.
+# One tank in one period. All stays as it is `until` then; the rate has `used` base + rate * time.
 SPELL = record(base=REAL, rate=REAL, low=REAL, high=REAL, until=REAL)
 # Compartments of one size share a `field` of bits in a cover's counts, whose lowest is `unit`.
 COMPARTMENT = record(capacity=REAL, size=REAL, unit=np.int64, field=np.int64, dedicated_to=INT)
@@ -184,9 +184,7 @@ TOTALS = record(
     temperature=REAL,
 )
 # One of the successive calls at a tank whose quantities are set together.
-SHARE = record(
-    row=np.int64, low=REAL, high=REAL, safe_high=REAL, wanted=REAL, needed=REAL
-)
+SHARE = record(row=np.int64, low=REAL, high=REAL, safe_high=REAL, wanted=REAL, needed=REAL)
 WANT = record(amount=REAL, cover=np.int64)
 CHOICE = record(product=np.int64, cover=np.int64, free=np.int64, left=REAL, rest=REAL)
 MARK = record(place=INT, unsaved=FLAG)  # A row's place among the troubled, from 1.

@@ -162,7 +162,7 @@ def place_for(s: State, port: int, moment: float, shunned: int, tries: int) -> i
         if s.rows[prev].kind == CALL and not only_loads(s, prev) and one_in(s.rng, 2):
             prev = s.rows[prev].prev
         call = s.rows[prev]
-        if shunned and (prev == shunned or call.next == shunned):  # noqa: PLR1714
+        if shunned and (prev == shunned or call.next == shunned):
             continue
         if s.rows[1 + call.vessel].barred or s.access[call.vessel, port].fee >= NEVER:
             continue

@@ -56,6 +56,11 @@ def assemble(tables: Tables, routes: Routes) -> Solution:
     return solution
 
 
+def start_ports(tables: Tables) -> np.ndarray:
+    instance = tables.instance
+    return positions(instance.port, instance.start_port, blank=instance.sizes["port"])
+
+
 def _heads(tables: Tables, size: int) -> Solution:
     instance, fixed = tables.instance, tables.fixed
     rows = np.zeros(size, layout.ROW)
@@ -68,7 +73,7 @@ def _heads(tables: Tables, size: int) -> Solution:
     rows["kind"][vessels], rows["kind"][ports] = layout.VESSEL_HEAD, layout.PORT_HEAD
     rows["kind"][pledges], rows["time_excess"][pledges] = layout.PLEDGE, UNMET_EXCESS
     rows["vessel"][vessels] = range(len(fixed["vessels"]))
-    rows["port"][vessels] = positions(instance.port, instance.start_port, len(fixed["ports"]))
+    rows["port"][vessels] = start_ports(tables)
     rows["port"][ports] = range(len(fixed["ports"]))
     rows["port"][pledges] = fixed["commitments"]["port"]
     rows["start"][vessels] = rows["departure"][vessels] = instance.start_time.values
@@ -95,7 +100,9 @@ def chain_from(solution: Solution, first: int) -> list[int]:
 def routes_of(tables: Tables, solution: Solution) -> Routes:
     def stop(row: int) -> Stop:
         call, amounts = solution.rows[row], solution.parcels["amount"][row].copy()
-        met = (each - tables.fixed["first_pledge"] for each in chain_from(solution, call["pledges"]))
+        met = (
+            each - tables.fixed["first_pledge"] for each in chain_from(solution, call["pledges"])
+        )
         return Stop(int(call["port"]), float(call["start"]), int(call["mode"]), amounts, (*met,))
 
     firsts = solution.rows["next"][1 : tables.fixed["first_port"]]
@@ -112,7 +119,9 @@ def calls_of(tables: Tables, solution: Solution) -> pd.DataFrame:
             call = solution.rows[row]
             mode = modes[tables.modes[vessel, call["mode"]]] if has_speeds[vessel] else ""
             times = float(call["start"]), float(call["departure"])
-            for product, hold, quantity in _moved(tables, solution, row, *labels) or [("", "", 0.0)]:
+            for product, hold, quantity in _moved(tables, solution, row, *labels) or [
+                ("", "", 0.0)
+            ]:
                 records.append((name, ports[call["port"]], product, hold, *times, quantity, mode))
     numbers = dict.fromkeys(("start", "departure", "quantity"), float)
     return pd.DataFrame(records, columns=list(PROBLEM.call_columns)).astype(numbers)
@@ -134,7 +143,10 @@ def _moved(
             parts = [(name, change) for name, change in changes if change > layout.DUST / 2]
             # In a plan that is not feasible, the checker must see what found no compartment.
             if (rest := quantity - sum(part for _, part in parts)) > layout.TOLERANCE:
-                parts = [*parts[1:], (parts[0][0], parts[0][1] + rest) if parts else (names[0], rest)]
+                parts = [
+                    *parts[1:],
+                    (parts[0][0], parts[0][1] + rest) if parts else (names[0], rest),
+                ]
         moved += [(products[product], name, float(part * tables.cargo)) for name, part in parts]
     return moved
 
@@ -173,7 +185,7 @@ def _visits(tables: Tables, vessel: int, calls: pd.DataFrame) -> list[Visit]:
     ports, modes = list(instance.port.values), list(instance["mode"].values[tables.modes[vessel]])
     ship, visits = fixed["vessels"][vessel], []
     cargo = scaled(instance.opening_cargo[vessel], tables.cargo)
-    here = int(positions(instance.port, instance.start_port[vessel], len(ports)))
+    here = start_ports(tables)[vessel]
     groups: Any = calls.groupby(["start", "departure", "port"])
     for (start, departure, name), rows in sorted(groups, key=lambda each: sum(each[0][:2])):
         port = ports.index(name)
@@ -216,5 +228,7 @@ def _meets(tables: Tables, commitment: int, vessel: int, visit: Visit) -> bool:
         and terms["earliest"] - slack <= visit.start <= terms["deadline"] + slack
         and visit.departure - visit.start >= terms["stay"] - slack
         and terms["least"] - slack <= moved <= terms["most"] + slack
-        and (not terms["empty"] or visit.heaviest <= tables.fixed["vessels"]["heel"][vessel] + slack)
+        and (
+            not terms["empty"] or visit.heaviest <= tables.fixed["vessels"]["heel"][vessel] + slack
+        )
     )

@@ -177,7 +177,7 @@ def change_port(s: State, row: int) -> bool:
 
 @routine
 def _is_among(s: State, row: int, first: int, last: int) -> bool:
-    while first != row and first != last:  # noqa: PLR1714
+    while first != row and first != last:
         first = s.rows[first].next
     return first == row
 

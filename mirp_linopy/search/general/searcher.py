@@ -1,5 +1,6 @@
 """The search for `general`, as the pipeline sees it."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
@@ -7,28 +8,44 @@ import xarray as xr
 
 from mirp_linopy.search.annealing.chain import Lengths
 from mirp_linopy.search.annealing.population import Population
+from mirp_linopy.search.annealing.schedule import COOLING, REHEAT_SHARE, Schedule
 from mirp_linopy.search.annealing.searcher import AnnealingSearcher
+from mirp_linopy.search.contract import Effort
 from mirp_linopy.search.general.chain import GeneralChain, Tuning
+from mirp_linopy.search.general.fleets import Fleets
 from mirp_linopy.search.general.layout import Solution
-from mirp_linopy.search.general.plans import assemble, calls_of, routes_from_calls
+from mirp_linopy.search.general.plans import calls_of, routes_from_calls
 from mirp_linopy.search.general.tables import make_tables
 
 QUICK_MOVES_PER_CALL, FULL_MOVES_PER_CALL = 500, 20_000
 ROWS_PER_CALL = 6
+FLEET_SHARE, FINAL_FLEETS = 0.4, 2
 
 
 class GeneralSearcher(AnnealingSearcher[Solution]):
     def __init__(self, instance: xr.Dataset, calls: pd.DataFrame | None, seed: int) -> None:
         self.tables = tables = make_tables(instance)
         routes = [] if calls is None else routes_from_calls(tables, calls)
-        start, size = assemble(tables, routes), tables.expected_calls
-        rows = len(start.rows) + ROWS_PER_CALL * (size + len(instance.vessel)) + 64
-        self.tuning = Tuning()
+        size, vessels = tables.expected_calls, tables.fixed["vessels"]
+        rows = tables.fixed["first_call"] + sum(map(len, routes))
+        rows += ROWS_PER_CALL * (size + len(vessels)) + 64
+        # A fleet that is too small must not rank first for the hire that it saves.
+        self.tuning = Tuning(strict_weight=30 + 20 * vessels["hire_cost"].max())
         new_chain = partial(GeneralChain, tables, rows, self.tuning)
         self.chain = new_chain()
-        lengths = Lengths(QUICK_MOVES_PER_CALL * size, FULL_MOVES_PER_CALL * size, 20_000)
-        population = Population(new_chain, self.chain.replayed(start), seed, lengths, 0.0)
+        self.fleets = fleets = Fleets(tables, self.chain)
+        start = fleets.solution(routes, fleets.candidates)
+        lengths = Lengths(QUICK_MOVES_PER_CALL * size, FULL_MOVES_PER_CALL * size, 10_000)
+        population = Population(new_chain, start, seed, lengths, negligible=0.0)
         super().__init__(population, is_plan=calls is not None)
+
+    def improve(self, effort: Effort, seconds: float) -> Iterator[None]:
+        schedule, fleets = Schedule(self.population, effort, seconds), self.fleets
+        if fleets.candidates:
+            yield from fleets.compare(self.population, effort, schedule.part(FLEET_SHARE))
+        starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]]
+        yield from schedule.cycle(1 - REHEAT_SHARE, starts or [self.start], COOLING)
+        yield from schedule.reheat()
 
     @property
     def best_cost(self) -> float:

@@ -111,7 +111,9 @@ def _sailing(instance: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray, 
     paces = np.ascontiguousarray(np.take_along_axis(paces, modes[:, :, None], axis=1))
     known: dict[bytes, int] = {}
     charts, tables, ports = [], [], instance.sizes["port"]
-    distance, times, costs = (instance[n].values for n in ("distance", "travel_time", "travel_cost"))
+    distance, times, costs = (
+        instance[n].values for n in ("distance", "travel_time", "travel_cost")
+    )
     for vessel, has_speeds in enumerate(own.ravel()):
         length, toll = (distance, 0.0) if has_speeds else (times[vessel], costs[vessel])
         legs = np.zeros((ports + 1, ports), layout.LEG)
