@@ -104,7 +104,7 @@ def generate(problem: str, seed: int = 0, output: File | None = None, **sizes: A
     Settings(seed=seed)
     instance = load(generator(seed=seed, **sizes))
     if output is not None:
-        write_instance(instance, Path(output))
+        write_instance(instance, _path(output))
     return instance
 
 
@@ -142,14 +142,14 @@ def export(
     from mirp_linopy.formats.program import Program
     from mirp_linopy.problems.extension import Extension
 
-    model_suffix(Path(output))
+    model_suffix(_path(output))
     loaded = load(instance, horizon=horizon, problem=problem)
     report_ignored(loaded)
     rules = problem_of(loaded)
     name = rules.formulation_name(formulation)
     extended = None if extend is None else Extension(extend).after(rules.formulations[name].build)
     program = Program.of(rules.complete(loaded), name, extended)
-    write_model(program, Path(output))
+    write_model(program, _path(output))
     return program.size()
 
 
@@ -195,14 +195,14 @@ def solve(
     loaded = with_distances(load(instance, horizon=horizon, problem=problem))
     calls = None if start is None else _calls(loaded, start, formulation)
     if output is not None:
-        if Path(output).suffix.lower() != ".nc":
+        if _path(output).suffix.lower() != ".nc":
             raise InputError(
                 f"{output}: a solve writes netCDF. End it in .nc, then `mirp convert`."
             )
         _spare(instance, output)
-        require_writable(Path(output))
+        require_writable(_path(output))
     files = {"output": output, "model_file": model_file, "log": log}
-    paths = {name: None if file is None else Path(file) for name, file in files.items()}
+    paths = {name: None if file is None else _path(file) for name, file in files.items()}
     return supervision.solve(
         loaded, settings, start=calls, extend=extend, on_progress=on_progress, **paths
     )
@@ -288,10 +288,10 @@ def convert(
         source = load_plan(source)
     if isinstance(source, Plan | Verdict):
         _refuse_options(target, "a plan", horizon=horizon, problem=problem, format=format)
-        write_plan(_plan(source), Path(target), formulation)
+        write_plan(_plan(source), _path(target), formulation)
     else:
         _refuse_options(target, "an instance", formulation=formulation)
-        write_instance(load(source, horizon=horizon, problem=problem), Path(target), format)
+        write_instance(load(source, horizon=horizon, problem=problem), _path(target), format)
 
 
 def report(plans: AnyPlan | Iterable[AnyPlan], output: File) -> None:
@@ -303,7 +303,7 @@ def report(plans: AnyPlan | Iterable[AnyPlan], output: File) -> None:
 
     several = isinstance(plans, Iterable) and not isinstance(plans, str | Mapping | pd.DataFrame)
     given: Any = plans if several else [plans]
-    write_report(list(map(_plan_or_path, given)), Path(output))
+    write_report(list(map(_plan_or_path, given)), _path(output))
 
 
 def figures(plan: AnyPlan) -> dict[str, "Figure"]:
@@ -324,15 +324,21 @@ def init(folder: File = ".", *, problem: str | None = None) -> list[Path]:
     """
     from mirp_linopy.study import create_workspace
 
-    if not isinstance(folder, str | PathLike):
-        raise InputError(f"A value of type {type(folder).__name__} is no folder. Give a path.")
-    return create_workspace(Path(folder), problem)
+    return create_workspace(_path(folder), problem)
 
 
 def _calls(instance: xr.Dataset, plan: AnyCalls, formulation: str | None) -> pd.DataFrame:
     from mirp_linopy.formats.plans import checked_plan
 
     return checked_plan(instance, _plan_source(plan), formulation).calls
+
+
+def _path(given: object) -> Path:
+    if not isinstance(given, str | PathLike):
+        raise InputError(
+            f"A value of type {type(given).__name__} is not a path. Give one, as text."
+        )
+    return Path(given)
 
 
 def _plan_source(given: AnyCalls) -> Any:
@@ -359,7 +365,7 @@ def _plan(given: object) -> Plan:
 
 
 def _spare(source: object, target: File) -> None:
-    if isinstance(source, str | PathLike) and Path(source).resolve() == Path(target).resolve():
+    if isinstance(source, str | PathLike) and Path(source).resolve() == _path(target).resolve():
         raise InputError(f"{target}: is also the input, which would be lost. Name another file.")
 
 

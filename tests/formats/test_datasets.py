@@ -93,6 +93,7 @@ VERBS = {
     "load_plan": lambda given: mirp.load_plan(given),
     "report": lambda given: mirp.report(given, "out.html"),
     "solve": lambda given: mirp.solve(given),
+    "solve's output": lambda given: mirp.solve(shuttle(), given),
     "solve's start": lambda given: mirp.solve(shuttle(), start=given),
     "tables": lambda given: mirp.tables(given),
 }
@@ -110,3 +111,4 @@ def test_every_verb_refuses_a_faulty_dict_or_dataset_as_input(verb, tmp_path, mo
 def test_a_dict_of_tables_and_a_list_of_calls_can_be_checked():
     calls = shuttle_plan().calls.to_dict("records")
     assert mirp.check(mirp.tables(shuttle()), calls).objective == 310
+    assert mirp.check(shuttle(), []).plan.calls.empty

@@ -44,6 +44,8 @@ def read_calls(path: Path, instance: xr.Dataset) -> pd.DataFrame:
 
 def conform_calls(calls: object, instance: xr.Dataset, source: str) -> pd.DataFrame:
     """A DataFrame, or rows as dicts, with the columns and types of the instance's problem."""
+    if isinstance(calls, list | tuple) and not calls:
+        return table(problem_of(instance).call_columns, [])
     known = {*CALL_COLUMNS, *DATE_COLUMNS.values()}
     return _Calls(instance).read(table_of(CALLS, source, calls, known))
 
