@@ -10,7 +10,7 @@ from math import inf
 
 import pandas as pd
 
-from mirp_linopy.core.waiting import Abandoned
+from mirp_linopy.core.waiting import Abandoned, Condition
 from mirp_linopy.search.contract import Searcher
 from mirp_linopy.solving.bounding import bound
 from mirp_linopy.solving.branching import branch, try_to_prove
@@ -58,7 +58,7 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
     hands_over = settings.solver != "highs"
     ends = (1 - OTHER_SOLVER_SHARE * hands_over) * budget.time_limit - polishing_seconds(task)
     # On a large instance the search itself comes nearer to a plan than an elastic model would.
-    small = _branching_seconds(task) <= SMALL_SECONDS
+    small = _is_small(task)
     stop = task.stop_or_give_up if small else budget.stop
     # A fixed number of moves must not race with the bounds.
     beside = (lambda: None) if settings.iterations else partial(_bound_and_prove, task, small)
@@ -88,6 +88,10 @@ def _prove(task: Task, seconds: float, threads: int) -> None:
         try_to_prove(task, seconds, threads)
 
 
+def _is_small(task: Task) -> bool:
+    return _branching_seconds(task) <= SMALL_SECONDS
+
+
 def _branching_seconds(task: Task) -> float:
     estimate = task.recipe.branching_seconds
     return estimate(task.full) if estimate else inf
@@ -99,7 +103,10 @@ def _led_by_solver(task: Task, scout: Task, searcher: Searcher | None) -> None:
         task.program(task.formulation)  # A fault in the user's function shows before the search.
     if searcher:
         share = 1 - STARTING_SHARE * bool(task.extension) if method == "search" else STARTING_SHARE
-        search(scout, searcher, budget.seconds + share * budget.seconds_left, budget.stop)
+        # The solver soon settles a small model, from any start.
+        hurried = method == "auto" and _is_small(task)
+        stop = Condition(lambda: budget.stop.is_set() or (hurried and scout.incumbent.has_plan))
+        search(scout, searcher, budget.seconds + share * budget.seconds_left, stop)
     if task.extension and scout.incumbent.has_plan:
         _fit_to_extension(task, scout.incumbent.calls)
     if method == "auto":

@@ -9,6 +9,7 @@ from mirp_linopy.problems.general.derived import derive
 from mirp_linopy.problems.general.faults import faults
 from mirp_linopy.problems.general.generator import generate
 from mirp_linopy.problems.general.starter import STARTER
+from mirp_linopy.problems.general.limits import limits
 
 PROBLEM = Problem(
     name="general",
@@ -36,4 +37,5 @@ PROBLEM = Problem(
     signed=("price",),
     derive=derive,
     starter=STARTER,
+    limits=limits,
 )

@@ -97,9 +97,11 @@ def _nearest_plan(verdict: Verdict, unavoidable: float, say: Wording) -> Iterato
         elif worst >= unavoidable >= 0.01 * worst:
             heading += f"; at least {amount(unavoidable)} is unavoidable"
         heading += "."
-    if others := sorted({violation.rule for violation in verdict.violations} - SIDES.keys()):
-        heading += f" It breaks these rules: {', '.join(others)}."
+    others = [violation for violation in verdict.violations if violation.rule not in SIDES]
+    if others:
+        heading += f" It breaks these rules: {', '.join(sorted({v.rule for v in others}))}."
     yield heading
+    yield from _shortened([f"In it, {say.violation(other)}." for other in others])
     yield from _shortened(
         [
             f"In it, the {say.tank(port, product)} is up to {amount(own[0].amount)} {SIDES[rule]}, "

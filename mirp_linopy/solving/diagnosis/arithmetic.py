@@ -30,13 +30,33 @@ class Arithmetic:
         self.tanks = Tanks.of(instance, limits, times, discrete)
 
     def reasons(self) -> Iterator[str]:
-        """Those of single tanks first; those of a whole product only if its tanks have none."""
+        """Those of a whole product are given only if its tanks have none."""
+        yield from filter(
+            None, map(self._commitment_reason, range(self.instance.sizes.get("commitment", 0)))
+        )
         for product in range(self.instance.sizes["product"]):
             ports = range(self.instance.sizes["port"])
             found = [self._tank_reason(port, product) for port in ports]
             if not any(found):
                 found = [self._product_reason(product, sign) for sign in (-1, 1)]
             yield from filter(None, found)
+
+    def _commitment_reason(self, position: int) -> str | None:
+        booked = self.instance.isel(commitment=position)
+        if "deadline" not in booked:
+            return None
+        vessel, port = booked.commitment_vessel.item(), booked.commitment_port.item()
+        at = self.instance.indexes["port"].get_loc(port)
+        may_come = self.limits.may_work[:, at] & ((booked.vessel.values == vessel) | (not vessel))
+        soonest = self.fleet.arrives[may_come, at].min(initial=np.inf)
+        if soonest <= float(booked.deadline) + self.leeway:
+            return None
+        when = f"before {self.say.time(soonest)}" if np.isfinite(soonest) else "at all"
+        return (
+            f'the commitment "{booked.commitment.item()}" needs a call at {port} by '
+            f"{self.say.time(float(booked.deadline))}, and "
+            f"{f'{vessel} cannot' if vessel else 'no vessel can'} be there {when}."
+        )
 
     def _tank_reason(self, port: int, product: int) -> str | None:
         tanks, at = self.tanks, (port, product)
@@ -45,7 +65,7 @@ class Arithmetic:
         sides = ((-1, "below its minimum", tanks.under), (1, "above its maximum", tanks.over))
         for mended_by, side, beyond in sides:
             # In continuous time the opening stock counts, before any vessel can mend it.
-            hopeless = beyond[at][: None if sign != mended_by else int(not self.discrete)]
+            hopeless = beyond[at] if sign != mended_by else need[: int(not self.discrete)]
             if (step := self._first(hopeless)) is not None:
                 return (
                     f"the {tank} is {amount(hopeless[step])} {side} by {self._time(step)}, "

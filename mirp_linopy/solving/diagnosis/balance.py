@@ -24,12 +24,14 @@ def negligible(instance: xr.Dataset) -> float:
 class Fleet:
     """capacity, cargo: by (vessel, product).
     sailing: the quickest way, by (vessel, port, to_port).
+    arrives: the first time at which a vessel can be at a port, by (vessel, port).
     ready: the first time at which a vessel can move anything, by (vessel, port, product).
     """
 
     capacity: np.ndarray
     cargo: np.ndarray
     sailing: np.ndarray
+    arrives: np.ndarray
     ready: np.ndarray
 
     @classmethod
@@ -52,7 +54,7 @@ class Fleet:
             by_detour = (opposite[:, :, None] + sailing[..., None]).min(axis=1)
             soonest = np.where(at_once[:, None], there, by_detour)
             ready = np.where(works & (direction == sign), soonest, ready)
-        return cls(capacity, cargo, sailing, ready)
+        return cls(capacity, cargo, sailing, arrives, ready)
 
     def most_moved(
         self, ports: np.ndarray, opposite: np.ndarray, product: int, times: np.ndarray

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mirp_linopy.core.instance import dates
+from mirp_linopy.core.plan import Violation
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Wording:
 
     def tank(self, port: str, product: str) -> str:
         return f"stock{self.of_product(product)} at {port}"
+
+    def violation(self, broken: Violation) -> str:
+        places = [broken.vessel, broken.port and f"at {broken.port}"]
+        places += [f"by {self.time(broken.time)}"] if np.isfinite(broken.time) else []
+        return f"{' '.join(filter(None, places))}: {broken.message}".removeprefix(": ")
 
 
 def amount(value: float) -> str:
