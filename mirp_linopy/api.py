@@ -167,7 +167,7 @@ def solve(
     seed: int = 0,
     gap: float = 0.0,
     iterations: int | None = None,
-    start: Plan | File | None = None,
+    start: AnyCalls | None = None,
     model_file: File | None = None,
     log: File | None = None,
     on_progress: "OnProgress | None" = None,

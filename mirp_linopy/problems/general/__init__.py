@@ -8,8 +8,8 @@ from mirp_linopy.problems.general.columns import COLUMNS
 from mirp_linopy.problems.general.derived import derive
 from mirp_linopy.problems.general.faults import faults
 from mirp_linopy.problems.general.generator import generate
-from mirp_linopy.problems.general.starter import STARTER
 from mirp_linopy.problems.general.limits import limits
+from mirp_linopy.problems.general.starter import STARTER
 
 PROBLEM = Problem(
     name="general",

@@ -158,7 +158,7 @@ def test_what_is_ruled_out_has_no_plan_by_enumeration():
 
 
 @settings(max_examples=3)
-@pytest.mark.parametrize("problem", [name for name in PROBLEMS if name != "general"])
+@pytest.mark.parametrize("problem", PROBLEMS)
 @given(seed=st.integers(0, 10**6), vessels=st.integers(1, 4))
 def test_generated_instances_are_not_ruled_out(problem, seed, vessels):
     assert not reasons(mirp.generate(problem, seed, vessels=vessels))
