@@ -103,7 +103,7 @@ def test_a_model_that_the_user_has_solved_becomes_a_checked_plan(formulation):
     plan = mirp.plan_from(shuttle(), model)
     assert (plan.status, plan.objective) == ("feasible", WITH_BEA)
     assert plan.run["formulation"] == formulation
-    assert not mirp.plan_from(shuttle(rate=20), model).feasible
+    assert not mirp.plan_from(shuttle(rate=30), model).feasible
     with pytest.raises(mirp.InputError, match="was not built for shuttle"):
         mirp.plan_from(shuttle(), model, horizon=6)
 
