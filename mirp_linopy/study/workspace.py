@@ -5,8 +5,8 @@ import logging
 from pathlib import Path
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.registry import PROBLEMS
 from mirp_linopy.formats.atomic import atomic_file
-from mirp_linopy.problems import PROBLEMS, get_problem
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds these inside the package (see pyproject.toml); a checkout holds them beside it.
@@ -37,9 +37,11 @@ def shipped(path: str) -> Path:
 
 def create_workspace(folder: Path, problem: str | None = None) -> list[Path]:
     """The files written: the examples and starters, or one problem's workbook. None is replaced."""
+    from mirp_linopy.problems import get_problem
+
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
-    written = [] if problem is None else _add_workbook(folder, problem)
+    written = [] if problem is None else _add_workbook(folder, get_problem(problem).name)
     for source in _files(*ALWAYS_COPIED, *(EXAMPLES if problem is None else ())):
         written += _add(folder / source.relative_to(SHIPPED), source.read_bytes())
     if problem is None:  # After the examples, so that the default study keeps its name.
@@ -51,7 +53,7 @@ def create_workspace(folder: Path, problem: str | None = None) -> list[Path]:
 def _add_workbook(folder: Path, problem: str) -> list[Path]:
     from mirp_linopy.formats.tables.template import write_template
 
-    relative = f"instances/{get_problem(problem).name}.xlsx"
+    relative = f"instances/{problem}.xlsx"
     workbook = folder / relative
     if _taken(workbook):
         logger.warning("%s is already there, and is kept.", workbook)
