@@ -45,9 +45,9 @@ class Extension:
 
         return build_extended
 
-    def added_costs(self, labels: np.ndarray, solution: np.ndarray) -> dict[str, float]:
+    def added_cost(self, labels: np.ndarray, solution: np.ndarray) -> float:
         """What the function has added to the objective, at values for the variables `labels`."""
-        return {ADDED_COST: float(self._added[labels] @ solution)} if self._added.any() else {}
+        return float(self._added[labels] @ solution)
 
     def _require_milp(self, model: linopy.Model) -> None:
         special = len(model.variables.sos) or len(model.semi_continuous)

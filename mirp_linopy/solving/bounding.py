@@ -25,7 +25,8 @@ def bound(task: Task, seconds: float) -> None:
             if not tried:
                 task.log.note("No bound fits in this time limit, so the plan has all of it.")
             return
-        _solve(task, relaxation, ends)
+        with task.log.skipping_failure():
+            _solve(task, relaxation, ends)
 
 
 def _solve(task: Task, relaxation: Relaxation, ends: float) -> None:

@@ -26,7 +26,8 @@ def branch(task: Task, stop: Event | None = None) -> None:
 
 def try_to_prove(task: Task, seconds: float, threads: int) -> None:
     """HiGHS on the tightest formulation, as an aid to the search."""
-    _branch(task, task.tightest, None, seconds, threads, task.stop_or_give_up)
+    with task.log.skipping_failure():
+        _branch(task, task.tightest, None, seconds, threads, task.stop_or_give_up)
 
 
 def _branch(

@@ -65,7 +65,8 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
     search(task, searcher, ends, stop, beside)
     if task.incumbent.infeasible:
         return
-    polish(task)
+    with task.log.skipping_failure():
+        polish(task)
     if settings.iterations:
         bound(task, budget.seconds_left)
     if hands_over and budget.seconds_left:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.errors import InputError, MirpError
 
 
 @dataclass
@@ -19,6 +19,14 @@ class RunLog:
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    @contextmanager
+    def skipping_failure(self) -> Iterator[None]:
+        """For a step that the solve can do without, and that must not cost it its plan."""
+        try:
+            yield
+        except (MirpError, MemoryError) as error:
+            self.note(f"A step was skipped: {str(error) or 'there was too little memory for it.'}")
 
 
 @contextmanager

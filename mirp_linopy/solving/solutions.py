@@ -5,21 +5,21 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from mirp_linopy.core.errors import SolverError
+from mirp_linopy.core.optimality import contradicts
 from mirp_linopy.core.plan import Verdict
 from mirp_linopy.formats.program import Program
 from mirp_linopy.milp.job import Job, OnUpdate, Outcome
 from mirp_linopy.milp.registry import run_solver
+from mirp_linopy.problems import problem_of
+from mirp_linopy.problems.extension import ADDED_COST
 from mirp_linopy.solving.task import Task
 
 
 def solve_aside(task: Task, job: Job, on_update: OnUpdate | None = None) -> Outcome:
     """HiGHS on a model that the solve can do without, so that a failure only leaves a note."""
-    try:
+    with task.log.skipping_failure():
         return noting_doubt(task, run_solver("highs", job, on_update))
-    except SolverError as error:
-        task.log.note(f"A step was skipped: {error}")
-        return Outcome("stopped")
+    return Outcome("stopped")
 
 
 def noting_doubt(task: Task, outcome: Outcome) -> Outcome:
@@ -38,9 +38,10 @@ def with_integers(
 
 def offer_solution(task: Task, program: Program, solution: np.ndarray) -> None:
     """Offer a solver's solution, mended by an LP if it is too inexact for the checker."""
-    if _offer(task, program, solution).feasible:
-        return
-    if (mended := with_integers(task, program, solution)) is not None:
+    verdict = _offer(task, program, solution)
+    if verdict.feasible and ADDED_COST in verdict.costs:  # It may stand for needless sailing.
+        complete_plan(task, program, program.decode(solution))
+    elif not verdict.feasible and (mended := with_integers(task, program, solution)) is not None:
         _offer(task, program, mended)
 
 
@@ -55,5 +56,13 @@ def complete_plan(
 
 
 def _offer(task: Task, program: Program, solution: np.ndarray) -> Verdict:
-    added = task.extension.added_costs(program.labels, solution) if task.extension else None
-    return task.incumbent.offer(program.decode(solution), added)
+    calls = program.decode(solution)
+    if task.extension is None:
+        return task.incumbent.offer(calls)
+    added = task.extension.added_cost(program.labels, solution)
+    if program.formulation.exact:
+        # A constraint may also force a cost that no call shows, such as needless spot trade.
+        cost, own = float(program.cost @ solution), problem_of(task.full).check(task.full, calls)
+        if contradicts(task.full, own.objective + added, cost):
+            added = cost - own.objective
+    return task.incumbent.offer(calls, {ADDED_COST: added} if added else None)
