@@ -33,17 +33,17 @@ SMALL_SECONDS, PROVING_SHARE = 1.55, 0.25
 def run_stages(task: Task, start: pd.DataFrame | None = None) -> None:
     """Leave the best plan and bound in the task's incumbent."""
     # Plans from outside the model may break the user's constraints, so they are kept apart.
-    scout = _without_extension(task) if task.extension else task
-    if start is not None and not scout.incumbent.offer(start).feasible:
+    plain = _without_extension(task) if task.extension else task
+    if start is not None and not plain.incumbent.offer(start).feasible:
         task.log.note("The starting plan is not feasible.")
-    if not scout.incumbent.has_plan:
+    if not plain.incumbent.has_plan:
         screen(task)
     with suppress(Abandoned):
-        searcher = None if task.settings.method == "mip" else make_searcher(scout)
+        searcher = None if task.settings.method == "mip" else make_searcher(plain)
         if searcher and task.recipe.branching_seconds and not task.extension:
             _led_by_search(task, searcher)
         elif not task.incumbent.infeasible:
-            _led_by_solver(task, scout, searcher)
+            _led_by_solver(task, plain, searcher)
     if task.settings.iterations and "moves" not in task.log.facts:
         task.log.note("iterations had no effect: no search that counts its moves has run.")
     if not task.incumbent.has_plan:
@@ -98,7 +98,7 @@ def _branching_seconds(task: Task) -> float:
     return estimate(task.full) if estimate else inf
 
 
-def _led_by_solver(task: Task, scout: Task, searcher: Searcher | None) -> None:
+def _led_by_solver(task: Task, plain: Task, searcher: Searcher | None) -> None:
     budget, method = task.budget, task.settings.method
     if task.extension:
         task.program(task.formulation)  # A fault in the user's function shows before the search.
@@ -106,10 +106,10 @@ def _led_by_solver(task: Task, scout: Task, searcher: Searcher | None) -> None:
         share = 1 - STARTING_SHARE * bool(task.extension) if method == "search" else STARTING_SHARE
         # The solver soon settles a small model, from any start.
         hurried = method == "auto" and _is_small(task)
-        stop = Condition(lambda: budget.stop.is_set() or (hurried and scout.incumbent.has_plan))
-        search(scout, searcher, budget.seconds + share * budget.seconds_left, stop)
-    if task.extension and scout.incumbent.has_plan:
-        _fit_to_extension(task, scout.incumbent.calls)
+        stop = Condition(lambda: budget.stop.is_set() or (hurried and plain.incumbent.has_plan))
+        search(plain, searcher, budget.seconds + share * budget.seconds_left, stop)
+    if task.extension and plain.incumbent.has_plan:
+        _fit_to_extension(task, plain.incumbent.calls)
     if method == "auto":
         bound(task, STARTING_SHARE * budget.seconds_left)
     if method != "search" and budget.seconds_left and not task.incumbent.infeasible:

@@ -69,8 +69,8 @@ def test_so_is_a_forced_cost_that_no_call_shows():
     def buy_three(model, instance):
         model.add_constraints(model.variables["spot"].sum() >= 3)
 
-    plan = mirp.solve(shuttle(spot_limit=5, spot_price=2), method="mip", extend=buy_three, **AMPLE)
-    assert (plan.status, plan.objective) == ("optimal", pytest.approx(OPTIMUM + 6))
+    plan = mirp.solve(shuttle(spot_limit=5, spot_price=3), method="mip", extend=buy_three, **AMPLE)
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(OPTIMUM + 9))
 
 
 def test_a_proof_with_added_constraints_does_not_pass_to_the_plain_instance(tmp_path):
