@@ -17,6 +17,7 @@ SIZES = {
     "multiproduct": {"ports": 2, "vessels": 1, "horizon": 6},
     "time-windows": {"ports": 3, "vessels": 1, "horizon": 5},
     "fixed-routes": {"discharging_ports": 1, "calls": 2, "horizon": 12},
+    "general": {"ports": 2, "vessels": 1, "products": 1, "compartments": 0, "horizon": 8},
 }
 FORMULATIONS = [(name, form) for name in PROBLEMS for form in get_problem(name).formulations]
 PLENTY_OF_SECONDS = 600

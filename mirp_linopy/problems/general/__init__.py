@@ -10,6 +10,7 @@ from mirp_linopy.problems.general.faults import faults
 from mirp_linopy.problems.general.generator import generate
 from mirp_linopy.problems.general.limits import limits
 from mirp_linopy.problems.general.starter import STARTER
+from mirp_linopy.problems.general.time_grid import TIME_GRID
 
 PROBLEM = Problem(
     name="general",
@@ -29,7 +30,7 @@ PROBLEM = Problem(
         travel_time=LEG,
     ),
     call_columns=COLUMNS,
-    formulations={},
+    formulations={"time-grid": TIME_GRID},
     check=check,
     generate=generate,
     faults=faults,

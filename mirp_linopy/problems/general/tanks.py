@@ -1,0 +1,47 @@
+"""Loading and discharging tanks in one way, for models and bounds.
+
+A tank's *level* is its stock if it discharges, and minus its stock if it loads. So in every tank
+vessels raise the level and the rate lowers it, and the limit that may be soft is the floor.
+"""
+
+import numpy as np
+import xarray as xr
+
+
+def levels(instance: xr.Dataset) -> xr.Dataset:
+    """Each tank's data as levels. All are finite, and 0 where a port has no such tank.
+
+    exists, sign: stock times `sign` is the level.
+    floor, ceiling, rate: by period.
+    opening, closing: the level at time 0, and the least at the horizon.
+    lifted: the level just after time 0, as a soft floor lifts one that opens below it.
+    soft, loss_cost: whether the level may rest on its floor, and the price of the rate lost there.
+    """
+    sign, loads = -instance.direction, instance.direction > 0
+    lowest, highest = instance.min_stock, _finite_max_stock(instance)
+    floor = sign * highest.where(loads, lowest)
+    last_floor = floor.isel(time=-1, drop=True)
+    loss_cost = instance.overflow_cost.where(loads, instance.shortage_cost)
+    closing = np.fmax(sign * instance.closing_stock, last_floor)
+    soft, opening = loss_cost.notnull() & (sign != 0), sign * instance.opening_stock
+    return xr.Dataset(
+        {
+            "exists": sign != 0,
+            "sign": sign,
+            "floor": floor,
+            "ceiling": sign * lowest.where(loads, highest),
+            "rate": instance.rate,
+            "opening": opening,
+            "lifted": opening.where(~soft, np.fmax(opening, floor.isel(time=0, drop=True))),
+            "closing": closing,
+            "soft": soft,
+            "loss_cost": loss_cost.fillna(0),
+        }
+    ).transpose("port", "product", "time")
+
+
+def _finite_max_stock(instance: xr.Dataset) -> xr.DataArray:
+    """A tank without a limit gets one that it cannot reach, as no more cargo than this exists."""
+    held = np.fmax(instance.opening_stock, instance.min_stock.max("time"))
+    everything = held.sum() + instance.rate.sum() + instance.capacity.sum()
+    return instance.max_stock.where(np.isfinite(instance.max_stock), 2 * everything)

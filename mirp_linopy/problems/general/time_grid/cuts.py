@@ -1,0 +1,42 @@
+"""Rows that the others imply at whole values, and that lead a solver to a first plan sooner."""
+
+from math import inf
+
+import numpy as np
+import xarray as xr
+from linopy import Model
+
+from mirp_linopy.problems.general.time_grid.states import add_state
+from mirp_linopy.problems.shared.masks import at_most_zero, terms
+
+# Keeps a rounding error from asking for one more call.
+ROUNDING = 1e-6
+
+
+def require_calls(model: Model, grid: xr.Dataset, tanks: xr.Dataset) -> None:
+    """`served` counts the calls that have handled a hard tank so far.
+
+    What is due by the end of a period takes whole calls. And after any period, a call comes before
+    even a full tank would reach its floor.
+    """
+    largest = grid.largest.max("vessel")
+    hard = (largest > 0) & ~tanks.soft & xr.ones_like(grid.time, bool)
+    used, last = tanks.rate.cumsum("time"), grid.sizes["time"] - 1
+    due = tanks.floor.where(grid.time < last, tanks.closing) - tanks.opening + used
+    fewest = np.ceil(due / largest.where(largest > 0) - ROUNDING).clip(0, grid.berths.sum())
+    before, after = add_state(model, "served", hard, inf, fewest.fillna(0))
+    handles = terms(model, "handles").sum("vessel")
+    model.add_constraints(after - before - handles == 0, name="service", mask=hard)
+
+    lasts = used - tanks.rate + (tanks.ceiling - tanks.floor.min("time")) * (1 + ROUNDING)
+    empty_in = xr.apply_ufunc(
+        lambda total, limit: np.searchsorted(total, limit, side="right"),
+        used,
+        lasts,
+        input_core_dims=[["time"], ["time"]],
+        output_core_dims=[["time"]],
+        vectorize=True,
+    ).clip(min=grid.time)
+    moments = empty_in.clip(max=last) + 1
+    by_then = model.variables["served"].isel(moment=moments).to_linexpr().drop_vars("moment")
+    at_most_zero(model, "service_interval", 1 - by_then + before, hard & (empty_in <= last))
