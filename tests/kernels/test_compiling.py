@@ -5,6 +5,8 @@ import sys
 import pytest
 
 KERNEL = """
+from mirp_linopy.core.startup import collect_garbage_less
+collect_garbage_less()
 from mirp_linopy.kernels.compiling import compile_kernel
 
 def double(number):

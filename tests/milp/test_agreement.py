@@ -5,24 +5,39 @@ import gzip
 import os
 import subprocess
 import sys
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
 from milp import small
 
 import mirp_linopy as mirp
+from mirp_linopy.core.startup import collect_garbage_less
 from mirp_linopy.formats.model_check import require_same_model
 from mirp_linopy.formats.model_file import write_model
 from mirp_linopy.milp.registry import run_solver
 from mirp_linopy.problems import get_problem
 
 
+@pytest.fixture(scope="module")
+def job_for(tmp_path_factory):
+    """Writes each file once, for all solvers."""
+
+    @cache
+    def job(problem, formulation, suffix):
+        path = tmp_path_factory.mktemp("models") / f"model{suffix}"
+        return small.job(small.program(problem, formulation), path)
+
+    return job
+
+
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize("solver", small.EVERY_SOLVER)
 @pytest.mark.parametrize(("problem", "formulation"), small.FORMULATIONS)
-def test_all_agree_on_the_optimum(problem, formulation, solver, suffix, tmp_path):
+def test_all_agree_on_the_optimum(problem, formulation, solver, suffix, job_for, tmp_path):
     program, (optimum, _) = small.program(problem, formulation), small.optimum(problem, formulation)
-    job = small.job(program, tmp_path / f"model{suffix}")
+    job = replace(job_for(problem, formulation, suffix), log=tmp_path / "solver.log")
     if solver == "highs":  # It solves from memory, so its reading of the file is judged apart.
         require_same_model(program, job.model_file)
     outcome = run_solver(solver, job)
@@ -35,25 +50,33 @@ def test_all_agree_on_the_optimum(problem, formulation, solver, suffix, tmp_path
     assert [verdict.objective, outcome.bound] == pytest.approx([optimum] * 2, rel=1e-6)
 
 
-@pytest.mark.parametrize("solver", small.EVERY_SOLVER)
-def test_names_with_spaces_and_accents_give_legal_files(solver, tmp_path):
+@pytest.fixture(scope="module")
+def accented(tmp_path_factory):
+    """An instance with awkward names, and its two files."""
+    folder = tmp_path_factory.mktemp("names") / "dossier été"
     plain, ports = small.instance(), ["São Tomé", "e1: -3 <= 港", "end"]
     renamed = dict(zip(plain.port.values, ports, strict=True))
     instance = plain.assign_coords(port=ports, to_port=ports, vessel=["Ægir \\ II"])
     instance["start_port"] = "vessel", [renamed[port] for port in plain.start_port.values]
     instance.attrs = plain.attrs | {"name": "Côte d'Azur 2"}
-    for name in ("dossier été/modèle 1.LP.gz", "dossier été/modèle 1.mps"):
-        mirp.export(instance, tmp_path / name)
-        content = (tmp_path / name).read_bytes()
-        assert (gzip.decompress(content) if name.endswith("gz") else content).isascii()
-    model = tmp_path / "dossier été/modèle 1.LP.gz"
+    files = folder / "modèle 1.LP.gz", folder / "modèle 1.mps"
+    for file in files:
+        mirp.export(instance, file)
+    return instance, *files
+
+
+@pytest.mark.parametrize("solver", small.EVERY_SOLVER)
+def test_names_with_spaces_and_accents_give_legal_files(solver, accented):
+    instance, model, mps = accented
+    assert gzip.decompress(model.read_bytes()).isascii() and mps.read_bytes().isascii()
     plan = mirp.solve(instance, method="mip", solver=solver, threads=1, model_file=model)
     assert plan.status == "optimal"
     assert plan.objective == pytest.approx(small.optimum()[0])
-    assert set(plan.calls.port) <= set(ports)
+    assert set(plan.calls.port) <= set(instance.port.values)
 
 
 def export_all(folder):
+    collect_garbage_less()
     for problem, formulation in small.FORMULATIONS:
         for suffix in (".mps", ".lp", ".mps.gz"):
             path = Path(folder) / f"{problem}-{formulation}{suffix}"

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from milp import small
 from reporting.samples import CALLS, shuttle, shuttle_plan, without_plan
 
 import mirp_linopy as mirp
@@ -105,7 +106,7 @@ def test_sea_tracks_cross_the_date_line_in_one_piece():
 
 @pytest.mark.parametrize("problem", ["multiproduct", "time-windows", "fixed-routes"])
 def test_solved_plans_of_the_papers_problems_are_drawn_whole(problem):
-    plan = mirp.solve(mirp.generate(problem), method="mip", threads=1, gap=0.99, time_limit=600)
+    plan = mirp.solve(small.instance(problem), method="mip", threads=1, time_limit=600)
     figures = mirp.figures(plan)
     assert len(figures) == 6 + ("compartment" in plan.calls)
     stretches = [bars for bars in figures["schedule"].data if bars.name != "ports"]

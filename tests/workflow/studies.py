@@ -12,6 +12,12 @@ import yaml
 from mirp_linopy.core.instance import make_instance
 
 FAULTS = Path(__file__).parent / "faults"
+# As `python -m snakemake`, but a third quicker to start.
+SNAKEMAKE = """
+from mirp_linopy.core.startup import collect_garbage_less
+collect_garbage_less()
+import snakemake.__main__
+"""
 # The town runs dry in period 5 unless one cargo arrives: the sailing and both port fees.
 OPTIMUM = 40 + 1 + 2
 
@@ -56,16 +62,7 @@ class Workspace:
             paths = [str(FAULTS), *filter(None, [inherited.get("PYTHONPATH")])]
             environment["PYTHONPATH"] = os.pathsep.join(paths)
         done = subprocess.run(
-            [
-                sys.executable,
-                "-m",
-                "snakemake",
-                "--cores",
-                "2",
-                "--scheduler",
-                "greedy",
-                *arguments,
-            ],
+            [sys.executable, "-c", SNAKEMAKE, "--cores", "2", "--scheduler", "greedy", *arguments],
             cwd=self.folder,
             env=inherited | {"no_proxy": "127.0.0.1"} | environment,
             stdout=subprocess.PIPE,
