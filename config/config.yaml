@@ -4,6 +4,10 @@ time_limit: 15
 threads: 1
 
 instances:
+  - path: instances/tankers-small
+    scenarios:
+      dearer fuel: [{scale: fuel_price, by: 1.3}]
+
   - name: split-cargo
     generate: {problem: split-cargo, seed: 1}
     scenarios:

@@ -25,7 +25,7 @@ def test_a_new_workspace_has_every_problem_and_no_rules_of_its_own(workspace, mo
         else mirp.load(recipe["path"]).attrs["problem"]
         for recipe in recipes
     }
-    assert problems >= {name for name in PROBLEMS if name != "general"}
+    assert problems == set(PROBLEMS)
     assert workspace.waiting()["make_instance"] == len(recipes)
     assert not list(workspace.folder.rglob("*.smk"))
 
