@@ -37,7 +37,7 @@ class Fault:
             for dim, label in self.at.items()
             if label != ""
         )
-        name = (FIELDS[self.field].column if self.field in FIELDS else "") or self.field
+        name = FIELDS[self.field].heading if self.field in FIELDS else self.field
         return f"{name}{' of ' + labels if labels else ''} {self.message}"
 
 

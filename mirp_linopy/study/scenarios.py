@@ -99,8 +99,9 @@ def _release_commitments(instance: xr.Dataset, vessels: Sequence[str]) -> xr.Dat
     if "commitment" not in instance.dims or not theirs.any():
         return instance
     instance = instance.assign(commitment_vessel=named.where(~theirs, ""))
-    idle = theirs & (field_values(instance, "commitment_product") == "")
-    return without_commitments(instance, idle, "was for a removed vessel")
+    cargoes = field_values(instance, "commitment_product") != ""
+    cargoes = cargoes | (field_values(instance, "least") > 0)
+    return without_commitments(instance, theirs & ~cargoes, "was for a removed vessel")
 
 
 def _value(instance: xr.Dataset, field: Field, given: Any) -> float | str:

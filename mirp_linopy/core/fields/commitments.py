@@ -14,7 +14,7 @@ FIELDS = (
           column="port"),
     Field("earliest", COMMITMENT, "periods", "Earliest start of the call.", 0, least=-inf),
     Field("latest", COMMITMENT, "periods",
-          "Latest period in which the call may start; all of it counts.", inf),
+          "Latest period in which the call may start; all of it counts.", inf, least=-inf),
     Field("stay", COMMITMENT, "periods", "Least time from the call's start to its departure.", 0),
     Field("empty", COMMITMENT, "yes or no",
           "Whether the vessel must enter and leave with no more than its heel.", 0, "flag"),

@@ -35,6 +35,10 @@ class Field:
     column: str = ""
 
     @property
+    def heading(self) -> str:
+        return self.column or self.name
+
+    @property
     def is_text(self) -> bool:
         return self.kind == "text" or self.kind in LABEL_KINDS
 

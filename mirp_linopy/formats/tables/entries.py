@@ -79,7 +79,7 @@ class Filled:
                 other = self.entries[peer]
                 if None not in (entry.value, other.value) and entry.value != other.value:
                     yield (
-                        f"{entry.where}: {self.field.name} is {as_text(entry.value)} here but "
+                        f"{entry.where}: {self.field.heading} is {as_text(entry.value)} here but "
                         f"{as_text(other.value)} at {other.where}. Remove one, or narrow its keys."
                     )
                     break

@@ -224,7 +224,7 @@ class _Reading:
                 scope = None
                 raise CellError(f'is a setting. Give it in the table "{SETTINGS}".')
         except CellError as error:
-            self.faults.append(f"{record.where(column)}: {field.column or name} {error}")
+            self.faults.append(f"{record.where(column)}: {field.heading} {error}")
         if scope is None or value is None:
             self.spoilt.add(name)
         if scope is not None:

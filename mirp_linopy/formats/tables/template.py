@@ -51,7 +51,7 @@ def _write_starter(rules: "Problem", path: Path) -> None:
             sheets.append(Sheet(table, header, cells, meanings))
             shown |= set(fields.values())
     others = [
-        (table, FIELDS[name].column or name, f"Add it if you need it. {explain(name)}")
+        (table, FIELDS[name].heading, f"Add it if you need it. {explain(name)}")
         for table in TABLES
         for name, dims in rules.fields.items()
         if name not in shown and table_for(usual_keys(dims, several_products=True)) == table

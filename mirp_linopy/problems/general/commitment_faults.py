@@ -41,6 +41,8 @@ def _place(instance: xr.Dataset, row: Row) -> Iterator[Finding]:
 
 def _times(instance: xr.Dataset, row: Row) -> Iterator[Finding]:
     earliest, latest, horizon = row["earliest"], row["latest"], instance.sizes["time"]
+    if latest < 0:
+        yield "latest", f"is period {latest:g}, before the plan begins. Remove the commitment."
     if latest != np.floor(latest):
         yield "latest", f"is {latest:g}. Give a whole period or a date: all of that period counts."
     if earliest >= latest + 1:

@@ -17,6 +17,7 @@ def derive(instance: xr.Dataset) -> xr.Dataset:
     derived = {
         # A port has no tank for a product of which the tables say nothing.
         "role": instance.role.where((instance.role != "") | described, "none"),
+        "commitment_product": _committed_product(instance),
         "earliest": instance.earliest.clip(min=0),
         "deadline": (instance.latest + 1).clip(max=instance.sizes["time"]),
         **{name: _soft_limit(instance, name) for name in SOFT_AT},
@@ -54,6 +55,13 @@ def _modes(instance: xr.Dataset) -> dict[str, xr.DataArray]:
         "fuel_laden": laden,
         "fuel_ballast": instance.fuel_ballast.fillna(laden),
     }
+
+
+def _committed_product(instance: xr.Dataset) -> xr.DataArray:
+    """The only product goes without saying."""
+    named, (first, *others) = instance.commitment_product, instance["product"].values
+    implied = (named == "") & ((instance.least > 0) | (instance.most < np.inf))
+    return named if others else named.where(~implied, first)
 
 
 def _soft_limit(instance: xr.Dataset, name: str) -> xr.DataArray:

@@ -1,6 +1,8 @@
 """Contradictions between fields, each named at the cell that is most likely wrong."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import xarray as xr
@@ -89,6 +91,11 @@ def _compartments(instance: xr.Dataset) -> Iterator[Fault]:
     )
     dedicated = instance.dedicated_to
     yield from faults_where(
+        _stray(dedicated, dedicated != "", instance.compartment_capacity > 0),
+        "compartment_capacity",
+        "is missing or 0. Give it, or remove the compartment's row.",
+    )
+    yield from faults_where(
         (cargo > 0) & (product != "") & (dedicated != "") & (product != dedicated),
         "compartment_product",
         'is "{product}", but the compartment is dedicated_to "{dedicated}". Change one of them.',
@@ -112,8 +119,9 @@ def _vessels(instance: xr.Dataset) -> Iterator[Fault]:
     yield from faults_where(
         ~(capacity > 0), "capacity", "is missing or 0. Fill it in, or give the vessel compartments."
     )
-    # Where one compartment is overfilled, that is the fault.
+    # Where one compartment or one product is too much, that is the fault.
     stowed = (instance.compartment_cargo <= instance.compartment_capacity).all("compartment")
+    stowed &= instance.has_compartments | (instance.opening_cargo <= capacity).all("product")
     yield from faults_where(
         stowed & (aboard > capacity * ROUNDING),
         "capacity",
@@ -138,15 +146,9 @@ def _vessels(instance: xr.Dataset) -> Iterator[Fault]:
 
 def _speeds(instance: xr.Dataset) -> Iterator[Fault]:
     listed = instance.mode_speed.notnull()
-    stray = xr.zeros_like(listed)
-    for values in (instance.ballast_speed, instance.fuel_laden, instance.fuel_ballast):
-        # A value with a blank mode or vessel also reaches the modes that do not exist.
-        by_mode, by_vessel = (
-            (values == values.max(dim)).all(dim) & listed.any(dim) for dim in ("mode", "vessel")
-        )
-        stray |= values.notnull() & ~listed & ~by_mode & ~by_vessel
+    others = (instance.ballast_speed, instance.fuel_laden, instance.fuel_ballast)
     yield from faults_where(
-        stray,
+        reduce(or_, (_stray(values, values.notnull(), listed) for values in others)),
         "mode_speed",
         "is missing. Give the mode its speed in knots, or remove its row.",
     )
@@ -160,8 +162,10 @@ def _speeds(instance: xr.Dataset) -> Iterator[Fault]:
 def _legs(instance: xr.Dataset) -> Iterator[Fault]:
     origins = instance.allowed | (instance.start_port == instance.port)
     legs = origins & instance.allowed.rename(port="to_port") & (instance.port != instance.to_port)
+    lacking = (legs & instance.has_speeds).any("vessel") & instance.distance.isnull()
     yield from faults_where(
-        (legs & instance.has_speeds).any("vessel") & instance.distance.isnull(),
+        # One distance serves both ways.
+        lacking.copy(data=np.triu(lacking.values | lacking.values.T)),
         "distance",
         "is missing, and the table speeds needs it. Fill it in, or give the ports' positions.",
     )
@@ -170,3 +174,14 @@ def _legs(instance: xr.Dataset) -> Iterator[Fault]:
         yield from faults_where(
             legs & ~instance.has_speeds & instance[name].isnull(), name, message
         )
+
+
+def _stray(values: xr.DataArray, given: xr.DataArray, exists: xr.DataArray) -> xr.DataArray:
+    """Where a value is given for a mode or a compartment that does not exist.
+
+    A row with a blank key reaches those too, and is told by its value being the same throughout.
+    """
+    stray = given & ~exists
+    for dim in values.dims:
+        stray &= ~((values == values.isel({dim: 0}, drop=True)).all(dim) & exists.any(dim))
+    return stray

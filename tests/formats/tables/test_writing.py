@@ -99,7 +99,7 @@ def test_a_starter_has_few_columns_and_explains_the_others(tmp_path):
     explained = {row[0] for row in book["settings"].values} | {
         row[1] for row in book["help"].values
     }
-    assert explained >= {FIELDS[name].column or name for name in get_problem("general").fields}
+    assert explained >= {FIELDS[name].heading for name in get_problem("general").fields}
 
 
 @pytest.mark.parametrize("problem", [name for name in PROBLEMS if name != "general"])

@@ -1,10 +1,12 @@
 """The tables speeds and commitments, and contradictions at their cells."""
 
 import shutil
+from math import nan
 
 import netCDF4
 import pytest
 from formats.tables.editing import faults_of, sample_with
+from problems.general.shuttle import SPEEDS, shuttle
 
 import mirp_linopy as mirp
 from mirp_linopy.core.instance import fingerprint
@@ -98,6 +100,7 @@ FAULTS = [
     ("commitments", ("nomination 2", "nomination 1"), "row 4, column A", "named twice"),
     ("commitments", ("2027-03-16", "2027-03-12"), "row 2, column E", "Swap them"),
     ("commitments", ("2027-03-16", "15.5"), "row 2, column E", "whole period"),
+    ("commitments", ("2027-03-16", "2027-02-16"), "row 2, column E", "before the plan begins"),
     ("commitments", (",5,", ",19,"), "row 2, column F", "outlasts the horizon"),
     ("commitments", ("2300", "2600"), "row 3, column I", "above most (2550)"),
     ("commitments", ("2050,2250", "19000,"), "row 4, column I", "max_load (18100)"),
@@ -131,6 +134,25 @@ FAULTS = [
 def test_a_contradiction_is_one_fault_at_its_cell(tmp_path, table, change, cell, words):
     (line,) = faults_of(tankers_with(tmp_path, **{table: change}))
     assert (cell if ".csv" in cell else f"{table}.csv, {cell}") in line and words in line
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"opening_cargo": ("vessel", [101, 0])}, "is 101, above capacity"),
+        ({"opening_cargo": ("vessel", [60, 0]), "product": ["oil", "gas"]}, "with 120 in all"),
+        (SPEEDS | {"distance": nan, "travel_time": 1}, "the table speeds needs it"),
+        ({"dedicated_to": ("vessel", ["", "oil"]), "compartment": ["fore"]}, "is missing or 0"),
+    ],
+)
+def test_one_slip_is_one_fault(fields, words):
+    (line,) = faults_of(shuttle(**fields))
+    assert words in line
+
+
+def test_a_commitment_need_not_name_the_only_product():
+    booked = {"commitment": ["booked"], "commitment_port": "Town", "least": 50}
+    assert PROBLEM.complete(mirp.load(shuttle(**booked))).commitment_product == "oil"
 
 
 def test_a_price_may_be_negative_here_alone():
