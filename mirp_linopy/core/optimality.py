@@ -12,17 +12,22 @@ from mirp_linopy.core.units import money_scale
 OPTIMALITY_GAP = 1e-6
 # Solvers' tolerances, and the checker's, let an objective fall this share below a true bound.
 BOUND_TOLERANCE = 1e-5
+# An objective below this share of the least cost item is 0, but for rounding.
+NOISE = 1e-9
 
 
 def is_within(instance: xr.Dataset, objective: float, bound: float, gap: float = 0) -> bool:
     """Whether `bound` proves that no plan is cheaper by more than the share `gap`."""
-    allowed = max(gap * abs(objective), OPTIMALITY_GAP * _size(instance, objective))
+    # At 0 no share will do, and a fixed amount would depend on the unit of money.
+    least = money_scale(instance)
+    size = abs(objective) if abs(objective) > NOISE * least else least
+    allowed = max(gap * abs(objective), OPTIMALITY_GAP * size)
     return objective - bound <= allowed and not contradicts(instance, objective, bound)
 
 
 def contradicts(instance: xr.Dataset, objective: float, bound: float) -> bool:
     """Whether a plan at `objective` shows that `bound` is wrong."""
-    return bound - objective > BOUND_TOLERANCE * _size(instance, objective)
+    return bound - objective > BOUND_TOLERANCE * max(abs(objective), money_scale(instance))
 
 
 def with_bound(plan: Plan, bound: float) -> Plan:
@@ -34,8 +39,3 @@ def with_bound(plan: Plan, bound: float) -> Plan:
     proven = is_within(plan.instance, plan.objective, bound)
     bound = plan.objective if bound > plan.objective else bound
     return replace(plan, bound=bound, status="optimal" if proven else "feasible")
-
-
-def _size(instance: xr.Dataset, objective: float) -> float:
-    # Near 0 no share will do, and a fixed amount would depend on the unit of money.
-    return max(abs(objective), money_scale(instance))

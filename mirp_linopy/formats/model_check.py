@@ -30,7 +30,11 @@ def require_same_model(program: Program, path: Path) -> None:
         to_lp(names) if suffix == ".lp" else names
         for names in (program.column_names, program.row_names)
     )
-    if difference := _difference(highs.getLp(), program.to_highs().getLp(), columns, rows):
+    ours = program.to_highs()
+    # A row without limits is not read back.
+    free = (program.row_lower == -np.inf) & (program.row_upper == np.inf)
+    ours.deleteRows(int(free.sum()), np.flatnonzero(free).astype(np.int32))
+    if difference := _difference(highs.getLp(), ours.getLp(), columns, rows.filter(~free)):
         instance = program.instance
         raise InputError(
             f"{path}: is a model of other data, or of another horizon or formulation, than "

@@ -71,7 +71,8 @@ def _template(name: str, columns: list[str]) -> str:
         if set(keys) <= set(columns):
             parts.append(group)
             columns = [column for column in columns if column not in keys]
-    name = re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)  # A user may choose any name.
+    # A user may choose any name. Codes for its odd characters keep two names apart.
+    name = re.sub(r"\W|^\d", lambda odd: f"_{ord(odd[0]):x}_", name, flags=re.ASCII)
     return f"{name}_{','.join([*parts, *(f'{{{column}}}' for column in columns)]) or 0}"
 
 

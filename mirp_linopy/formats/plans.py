@@ -76,8 +76,12 @@ def write_plan(plan: Plan, path: Path, formulation: str | None = None) -> None:
 
 
 def _findings_hold(solved: Plan, instance_hash: object) -> bool:
-    """What was proven with a user's constraints says nothing about the instance alone."""
-    return "extension" not in solved.run and fingerprint(solved.instance) == instance_hash
+    """Not those made with a user's constraints, nor those of release 0.1.0.
+
+    That release, which stored no `code_hash`, could be led to false proofs.
+    """
+    sound = "code_hash" in solved.run and "extension" not in solved.run
+    return sound and fingerprint(solved.instance) == instance_hash
 
 
 def _with_findings(plan: Plan, solved: Plan) -> Plan:

@@ -107,13 +107,15 @@ class Program:
         return self.columns(self.formulation.encode(self.instance, self.model, calls))
 
     def fixed(self, values: np.ndarray) -> "Program":
-        """This program with each column held at its value, unless that is NaN."""
-        free = np.isnan(values)
+        """This program with each column held at its value, unless that is NaN.
+
+        Its own bounds still hold, so a value beyond them leaves no solution.
+        """
         return replace(
             self,
-            lower=np.where(free, self.lower, values),
-            upper=np.where(free, self.upper, values),
-            integer=self.integer & free,
+            lower=np.fmax(self.lower, values),
+            upper=np.fmin(self.upper, values),
+            integer=self.integer & np.isnan(values),
         )
 
     def relaxed(self) -> "Program":

@@ -26,6 +26,7 @@ def run_highs(job: Job, on_update: OnUpdate) -> Outcome:
         "threads": job.threads,
         "parallel": "on" if job.threads > 1 else "off",
         "mip_rel_gap": float(job.gap),
+        "mip_abs_gap": 0.0,
         "random_seed": job.seed % 2**31,
     }
     request = {

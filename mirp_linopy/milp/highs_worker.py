@@ -17,7 +17,7 @@ import numpy as np
 
 SECONDS_BETWEEN_BOUNDS = 0.5
 Status = highspy.HighsModelStatus
-# No model of ours is unbounded. Any other status is a failure, and is passed on in HiGHS's words.
+# The caller tells unbounded from infeasible. Any other status is a failure.
 VERDICTS = {
     Status.kOptimal: "optimal",
     Status.kInfeasible: "infeasible",

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,6 +14,7 @@ import numpy as np
 
 from mirp_linopy.core.errors import InputError, SolverError, suggest
 from mirp_linopy.core.waiting import Abandoned
+from mirp_linopy.formats.program import Program
 from mirp_linopy.milp.external import cbc, glpk, packages, template
 from mirp_linopy.milp.external.run import Run
 from mirp_linopy.milp.highs import run_highs
@@ -82,10 +84,27 @@ def run_solver(name: str, job: Job, on_update: OnUpdate | None = None) -> Outcom
         if on_update:
             on_update(*unscaled(solution, bound))
 
-    outcome = run_highs(job, pass_on) if name == "highs" else _run_external(name, job, pass_on)
+    began, run = time.monotonic(), run_highs if name == "highs" else partial(_run_external, name)
+    outcome = run(job, pass_on)
+    if outcome.status == "infeasible" and not doubt and _may_be_unbounded(job.program):
+        outcome = _settle(run, replace(job, seconds=job.seconds - (time.monotonic() - began)))
     solution, bound = unscaled(outcome.solution, outcome.bound)
     outcome = replace(outcome, solution=solution, bound=bound)
     return replace(outcome, status="stopped", doubt=doubt) if doubt else outcome
+
+
+def _may_be_unbounded(program: Program) -> bool:
+    falls = np.where(program.cost > 0, program.lower, -program.upper) == -np.inf
+    return bool((falls & (program.cost != 0)).any())
+
+
+def _settle(run: Callable[[Job, OnUpdate], Outcome], job: Job) -> Outcome:
+    """Solvers may say "infeasible or unbounded". Without costs, only the first can be true."""
+    costless = replace(job.program, cost=np.zeros_like(job.program.cost))
+    outcome = run(replace(job, program=costless, model_file=None), lambda *_: None)
+    if outcome.solution is not None:
+        raise InputError("The model is unbounded. Give the variables that you add finite bounds.")
+    return replace(outcome, bound=nan)
 
 
 def _run_external(name: str, job: Job, on_update: OnUpdate) -> Outcome:

@@ -39,6 +39,9 @@ def run_stages(task: Task, start: pd.DataFrame | None = None) -> None:
     if not plain.incumbent.has_plan:
         screen(task)
     with suppress(Abandoned):
+        if task.extension:
+            task.program(task.formulation)  # A fault in the user's function shows at once.
+            _fit_to_extension(task, plain)
         searcher = None if task.settings.method == "mip" else make_searcher(plain)
         if searcher and task.recipe.branching_seconds and not task.extension:
             _led_by_search(task, searcher)
@@ -100,16 +103,14 @@ def _branching_seconds(task: Task) -> float:
 
 def _led_by_solver(task: Task, plain: Task, searcher: Searcher | None) -> None:
     budget, method = task.budget, task.settings.method
-    if task.extension:
-        task.program(task.formulation)  # A fault in the user's function shows before the search.
     if searcher:
         share = 1 - STARTING_SHARE * bool(task.extension) if method == "search" else STARTING_SHARE
         # The solver soon settles a small model, from any start.
         hurried = method == "auto" and _is_small(task)
         stop = Condition(lambda: budget.stop.is_set() or (hurried and plain.incumbent.has_plan))
         search(plain, searcher, budget.seconds + share * budget.seconds_left, stop)
-    if task.extension and plain.incumbent.has_plan:
-        _fit_to_extension(task, plain.incumbent.calls)
+        if task.extension:
+            _fit_to_extension(task, plain)
     if method == "auto":
         bound(task, STARTING_SHARE * budget.seconds_left)
     if method != "search" and budget.seconds_left and not task.incumbent.infeasible:
@@ -123,7 +124,9 @@ def _without_extension(task: Task) -> Task:
     return replace(task, incumbent=incumbent, extension=None)
 
 
-def _fit_to_extension(task: Task, calls: pd.DataFrame) -> None:
+def _fit_to_extension(task: Task, plain: Task) -> None:
+    if not plain.incumbent.has_plan:
+        return
     task.log.facts |= {"formulation": task.formulation, "plan_without_extension": True}
     seconds = task.budget.seconds_left * (1 if task.settings.method == "search" else STARTING_SHARE)
-    complete_plan(task, task.program(task.formulation), calls, seconds)
+    complete_plan(task, task.program(task.formulation), plain.incumbent.calls, seconds)

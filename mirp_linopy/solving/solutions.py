@@ -8,6 +8,7 @@ import pandas as pd
 from mirp_linopy.core.optimality import contradicts
 from mirp_linopy.core.plan import Verdict
 from mirp_linopy.formats.program import Program
+from mirp_linopy.formats.solutions.matching import broken_rule
 from mirp_linopy.milp.job import Job, OnUpdate, Outcome
 from mirp_linopy.milp.registry import run_solver
 from mirp_linopy.problems import problem_of
@@ -24,7 +25,7 @@ def solve_aside(task: Task, job: Job, on_update: OnUpdate | None = None) -> Outc
 
 def noting_doubt(task: Task, outcome: Outcome) -> Outcome:
     if outcome.doubt:
-        task.log.note(f"No proof is taken from one model: {outcome.doubt}.")
+        task.log.note(f"A solver's verdict is not used: {outcome.doubt}.")
     return outcome
 
 
@@ -38,10 +39,13 @@ def with_integers(
 
 def offer_solution(task: Task, program: Program, solution: np.ndarray) -> None:
     """Offer a solver's solution, mended by an LP if it is too inexact for the checker."""
-    verdict = _offer(task, program, solution)
-    if verdict.feasible and ADDED_COST in verdict.costs:  # It may stand for needless sailing.
-        complete_plan(task, program, program.decode(solution))
-    elif not verdict.feasible and (mended := with_integers(task, program, solution)) is not None:
+    # The checker knows nothing of the user's rows, so those are checked here.
+    rounded = np.where(program.integer, np.rint(solution), solution)
+    fits = task.extension is None or broken_rule(program, rounded) is None
+    if fits and (verdict := _offer(task, program, solution)).feasible:
+        if ADDED_COST in verdict.costs:  # It may stand for needless sailing.
+            complete_plan(task, program, program.decode(solution))
+    elif (mended := with_integers(task, program, solution)) is not None:
         _offer(task, program, mended)
 
 

@@ -97,7 +97,7 @@ def _is_worth_keeping(output: Path, plan: Plan) -> bool:
         old = netcdf.read_plan(output)
     except InputError:
         return False
-    same = "extension" not in plan.run and fingerprint(old.instance) == plan.run["instance_hash"]
+    same = fingerprint(old.instance) == plan.run["instance_hash"]
     return old.feasible and (same or not plan.run["finished"])
 
 

@@ -1,7 +1,7 @@
 """The user's own constraints and costs, and models that the user solves."""
 
 from functools import partial
-from math import isnan
+from math import inf, isnan
 
 import pytest
 from milp import small
@@ -38,11 +38,42 @@ def test_plan_status_and_bound_are_those_of_the_extended_model(plain, options):
     assert set(plan.calls.vessel[plan.calls.port == "Town"]) == {"Bea"}
 
 
+def test_a_start_cannot_override_the_bounds_of_a_variable(plain):
+    def close_town(model, instance):
+        operates = model.variables["operates"]
+        operates.update(upper=operates.upper.where(operates.upper.port != "Town", 0))
+
+    plan = mirp.solve(shuttle(), method="mip", extend=close_town, start=plain, **AMPLE)
+    assert plan.status == "infeasible"
+
+
+def test_an_unbounded_model_is_not_called_infeasible():
+    def slack(model, instance):
+        free = model.add_variables(name="slack")
+        model.add_constraints(model.variables["quantity"].sum() + free <= 500)
+        model.objective += 10 * free
+
+    with pytest.raises(mirp.InputError, match="unbounded"):
+        mirp.solve(shuttle(), method="mip", extend=slack, **AMPLE)
+
+
+def test_an_extended_model_is_taken_back_as_exported(tmp_path):
+    def caps(model, instance):
+        moved = model.variables["quantity"].sum(["vessel", "time"])
+        for name in ("cap Århus", "cap Ørhus"):
+            model.add_constraints(moved <= instance.rate.max("time") * [inf, 90], name=name)
+
+    mirp.export(shuttle(), path := tmp_path / "model.mps", extend=caps)
+    assert mirp.solve(shuttle(), method="mip", extend=caps, model_file=path).objective == OPTIMUM
+
+
 def test_a_search_plan_serves_only_if_it_fits():
     options = {"method": "search", "iterations": 20_000, **AMPLE}
     assert mirp.solve(shuttle(), extend=lambda *_: None, **options).objective == OPTIMUM
     refused = mirp.solve(shuttle(), extend=only_bea_delivers, **options)
     assert (refused.status, len(refused.calls)) == ("no-plan", 0)
+    start = mirp.solve(shuttle(), method="mip", extend=only_bea_delivers, **AMPLE)
+    assert mirp.solve(shuttle(), extend=only_bea_delivers, start=start, **options).feasible
 
 
 def test_constraints_that_leave_no_plan_are_blamed():

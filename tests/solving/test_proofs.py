@@ -1,6 +1,7 @@
 """No false proof, for any problem, method, solver or unit."""
 
 from math import inf, isnan
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,6 +95,7 @@ def test_every_solver_proves_the_same_optimum_in_any_units(solver, units):
 
 def test_a_small_unit_of_money_makes_no_gap_small():
     assert not is_within(in_units(shuttle(), 1, 1e-9), 50e-9, 40e-9)
+    assert not is_within(in_units(shuttle(), 1, 1e7), 11, 2)
     assert is_within(shuttle(), 0, -1e-7)
 
 
@@ -129,7 +131,7 @@ def test_nothing_is_proven_on_a_model_that_the_solver_alters():
     plan = mirp.solve(shuttle(), method="mip", extend=lopsided, time_limit=AMPLE)
     assert (plan.status, plan.objective) == ("feasible", OPTIMUM)
     assert isnan(plan.bound)
-    assert "No proof is taken from one model" in plan.notes[0]
+    assert "verdict is not used" in plan.notes[0]
 
 
 def test_a_formulation_is_recorded_only_if_it_was_used():
@@ -139,3 +141,10 @@ def test_a_formulation_is_recorded_only_if_it_was_used():
     assert recorded(method="search", iterations=1000, formulation="arc-flow") is None
     assert recorded(method="mip") == "arc-flow"
     assert recorded(iterations=1000) == "cargo-flow"
+
+
+def test_a_check_does_not_renew_the_proofs_of_the_first_release():
+    path = Path(__file__).parents[1] / "files" / "version-1" / "split-cargo.nc"
+    assert mirp.load_plan(path).status == "optimal"
+    checked = mirp.check(path, path).plan
+    assert checked.status == "feasible" and isnan(checked.bound)

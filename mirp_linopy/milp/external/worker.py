@@ -184,7 +184,7 @@ def _seconds(job: SimpleNamespace) -> float:
 
 
 def _verdict(status: object, optimal: tuple[object, ...], infeasible: tuple[object, ...]) -> str:
-    """No model of ours is unbounded, so "infeasible or unbounded" counts among `infeasible`."""
+    """The caller tells the two halves of "infeasible or unbounded" apart."""
     return "optimal" if status in optimal else "infeasible" if status in infeasible else "stopped"
 
 
