@@ -90,7 +90,7 @@ class Problem:
     def formulation_name(self, name: str | None) -> str:
         """`name` if this problem has such a formulation; its default for None."""
         if name is None:
-            return next(iter(self.formulations), "")
+            return next(iter(self.formulations))
         if name not in self.formulations:
             raise InputError(
                 f'"{name}" is not a formulation of {self.name}. {suggest(name, self.formulations)}'

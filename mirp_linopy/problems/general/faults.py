@@ -182,6 +182,6 @@ def _stray(values: xr.DataArray, given: xr.DataArray, exists: xr.DataArray) -> x
     A row with a blank key reaches those too, and is told by its value being the same throughout.
     """
     stray = given & ~exists
-    for dim in values.dims:
+    for dim in map(str, values.dims):
         stray &= ~((values == values.isel({dim: 0}, drop=True)).all(dim) & exists.any(dim))
     return stray
