@@ -220,7 +220,9 @@ def plan_from(
 
     Its objective is the checker's. It has no bound, as the model may have been changed at will.
 
-    horizon, problem: as given to `build`.
+    model: the solved `linopy.Model`.
+    horizon: as given to `build`.
+    problem: as given to `build`.
     formulation: by default, told from the model.
     """
     from mirp_linopy.formats.plans import checked_plan

@@ -17,10 +17,12 @@ import mirp_linopy.api
 from mirp_linopy.cli import main
 
 ROOT = Path(__file__).parents[2]
-PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "config/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PLACES = ("*.md", "config/*.md", "docs/**/*.md", "instances/*/*.md")
+PAGES = [page for place in PLACES for page in sorted(ROOT.glob(place))]
 FENCE = re.compile(r"(?:^<!-- ([^\n]*) -->\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 REASONS_NOT_TO_RUN = ("installs", "benchmark", "cluster", "sketch")
-FEW_MOVES = 100_000
+# A solve ends with its first plan and bound, or after a few moves, but not by the clock.
+BRIEFLY = {"gap": 0.99, "time_limit": 120, "iterations": 100_000}
 SOLVE = mirp_linopy.api.solve
 
 
@@ -73,10 +75,7 @@ def run_page(page, folder, monkeypatch):
 
 
 def _solve_briefly(*arguments, **options):
-    """A solve that ends with its first plan and bound or, without a bound, after a few moves."""
-    if options.get("method") == "search":
-        options["iterations"] = min(options.get("iterations") or FEW_MOVES, FEW_MOVES)
-    return SOLVE(*arguments, **options | {"gap": 0.99, "time_limit": 120})
+    return SOLVE(*arguments, **options | BRIEFLY)
 
 
 def _run(block, names):
@@ -109,8 +108,9 @@ def _status(line, in_full):
         return 0
     if words[0] == "mirp" and not {"|", ">", "&&"} & set(words):
         return main(words[1:])
-    if words[0] == "snakemake" and not in_full:
-        line = shlex.join([*words, "--dry-run"])
+    if words[0] == "snakemake":
+        briefly = [f"{name}={value}" for name, value in BRIEFLY.items()]
+        line = shlex.join([*words, *(["--config", *briefly] if in_full else ["--dry-run"])])
     done = subprocess.run(["bash", "-c", line], capture_output=True, text=True)
     print(done.stdout, done.stderr)
     return done.returncode

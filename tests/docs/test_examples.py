@@ -16,12 +16,13 @@ def test_the_tutorial_ends_in_a_comparison(tmp_path, monkeypatch):
     assert (tmp_path / "study/edited.nc").exists()
     assert (tmp_path / "study/results/what-if/report.html").exists()
     summary = pd.read_csv(tmp_path / "study/results/what-if/summary.csv")
-    assert list(summary.scenario) == ["base", "lower rates"]
+    assert list(summary.scenario) == ["base", "dearer fuel"]
 
 
 def test_every_block_is_marked_in_a_known_way():
     for page in PAGES:
         for block in blocks_of(page):
+            assert block.language, page
             assert block.mark in ("", "not run", "needs", "file", "output", "in full"), page
             assert block.mark != "not run" or block.argument in REASONS_NOT_TO_RUN, page
 

@@ -7,9 +7,9 @@ import runpy
 import pytest
 import yaml
 from docs.examples import FENCE, PAGES, ROOT
+from milp import small
 
 import mirp_linopy as mirp
-from mirp_linopy.problems import PROBLEMS, get_problem
 
 MAKE_API = runpy.run_path(str(ROOT / "docs/make_api.py"))
 
@@ -27,7 +27,13 @@ def test_links_lead_to_files_and_headings():
             target = page.parent / path if path else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.name}: {path}#{anchor}")
-    assert [link for link in broken if not link.endswith(("code.md#", "constraints.md#"))] == []
+    assert broken == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    pages = (page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md"))
+    assert [page for page in pages if f"]({page})" not in readme] == []
 
 
 def test_the_api_reference_is_current():
@@ -55,13 +61,11 @@ def listed_variables(problem, formulation):
     return listed
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_page_lists_the_variables_of_its_models(problem):
-    instance = mirp.generate(problem)
-    for formulation in get_problem(problem).formulations:
-        variables = mirp.build(instance, formulation=formulation).variables
-        built = {name: set(variables[name].dims) for name in variables}
-        assert listed_variables(problem, formulation) == built, formulation
+@pytest.mark.parametrize(("problem", "formulation"), small.FORMULATIONS)
+def test_a_page_lists_the_variables_of_its_models(problem, formulation):
+    variables = small.program(problem, formulation).model.variables
+    built = {name: set(variables[name].dims) for name in variables}
+    assert listed_variables(problem, formulation) == built
 
 
 def test_the_citation_names_the_package_and_its_licence():
