@@ -5,12 +5,6 @@ import xarray as xr
 
 from mirp_linopy.problems.general.legs import sailing_rates
 
-# Shares of the largest vessel. A model's laden leg carries this much more than the heel, which is
-# safely beyond a checker's tolerance.
-LADEN_MARGIN = 1e-4
-# A solver's way to say 0.
-NOISE = 1e-8
-
 
 def sailing_terms(instance: xr.Dataset) -> xr.Dataset:
     """A leg takes `length` times `pace` periods, and costs `fee` plus `length` times `unit_cost`.
@@ -49,8 +43,3 @@ def first_arrivals(instance: xr.Dataset, legs: xr.Dataset) -> xr.DataArray:
     while ((sooner := (reached[:, :, None] + travel).min(axis=1)) < reached).any():
         reached = np.minimum(reached, sooner)
     return first.copy(data=reached)
-
-
-def mode_names(instance: xr.Dataset) -> np.ndarray:
-    """What a plan calls each mode of each vessel: nothing, for a vessel without speeds."""
-    return np.where(instance.has_speeds.values[:, None], instance["mode"].values, "")

@@ -1,16 +1,13 @@
 """From a solution of the formulation to port calls, and back."""
 
-from typing import Any
-
 import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.core.plan import table
 from mirp_linopy.problems.contract import Values
 from mirp_linopy.problems.general.columns import COLUMNS
-from mirp_linopy.problems.general.sailing import NOISE, mode_names
+from mirp_linopy.problems.general.parcels import Call, plan_table
 
 # A departure this soon after a period's end counts for that period.
 ROUNDING = 1e-6
@@ -18,27 +15,16 @@ ROUNDING = 1e-6
 
 def decode(instance: xr.Dataset, model: linopy.Model, values: Values) -> pd.DataFrame:
     calls, leaves, entry, exit_ = (values[n].values for n in ("calls", "leaves", "entry", "exit"))
-    moved = (values["loaded"] + values["discharged"]).values
-    handles, modes = values["handles"].values > 0.5, mode_names(instance)
+    moved, handles = (values["loaded"] + values["discharged"]).values, values["handles"].values
     steams = (values["steams"].sum("laden") + instance.has_mode).values
-    vessels, ports, products, compartments = (instance[dim].values for dim in COLUMNS[:4])
-    holds = np.where(instance.has_compartments.values[:, None], compartments, "")
-    noise = NOISE * float(instance.capacity.max())
-    rows: list[tuple[Any, ...]] = []
+    found: list[Call] = []
     for vessel, port, first in np.argwhere(calls > 0.5):
         last = first + (leaves[vessel, port, first:] > 0.5).argmax()
         start = first + entry[vessel, port, first]
-        stay = start, max(start, last + exit_[vessel, port, last])
-        call, mode = (
-            (vessels[vessel], ports[port]),
-            modes[vessel, steams[vessel, :, first].argmax()],
-        )
-        parcels = moved[vessel, :, :, first] * handles[vessel, port, :, first]
-        rows += [
-            (*call, products[product], holds[vessel, hold], *stay, parcels[hold, product], mode)
-            for hold, product in np.argwhere(parcels > noise)
-        ] or [(*call, "", "", *stay, 0.0, mode)]
-    return table(COLUMNS, rows).sort_values(["vessel", "start"], kind="stable", ignore_index=True)
+        departure = max(start, last + exit_[vessel, port, last])
+        parcels = moved[vessel, :, :, first] * (handles[vessel, port, :, first] > 0.5)
+        found.append((vessel, port, start, departure, steams[vessel, :, first].argmax(), parcels))
+    return plan_table(instance, found)
 
 
 def encode(instance: xr.Dataset, model: linopy.Model, calls: pd.DataFrame) -> Values:

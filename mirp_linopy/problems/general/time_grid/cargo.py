@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression, Model
 
-from mirp_linopy.problems.general.sailing import LADEN_MARGIN
 from mirp_linopy.problems.general.time_grid.routes import sailing_time
 from mirp_linopy.problems.general.time_grid.states import add_state, ends_of
+from mirp_linopy.problems.general.tolerances import LADEN_MARGIN
 from mirp_linopy.problems.shared.masks import add_masked, at_most_zero, terms
 
 HOLD = ["compartment", "product"]
