@@ -37,7 +37,7 @@ def _solve(task: Task, relaxation: Relaxation, ends: float) -> None:
     else:
         program = task.program(task.formulation)
         task.log.facts["formulation"] = task.formulation
-    seconds = ends - task.budget.seconds
+    seconds = min(ends - task.budget.seconds, relaxation.share * task.budget.time_limit)
     if relaxation.integer:
         job = task.job(program, seconds, gap=OPTIMALITY_GAP / 2)
         outcome = solve_aside(task, job, lambda _, bound: task.incumbent.offer_bound(bound))

@@ -1,15 +1,18 @@
 """How each problem is solved. Searches are imported on first use, as numba loads slowly."""
 
 from functools import partial
-from math import prod
+from math import inf, prod
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from mirp_linopy.bounds.general import leg_totals, round_trip_totals
+from mirp_linopy.bounds.general.data import count_legs
 from mirp_linopy.bounds.multiproduct import voyage_totals
 from mirp_linopy.bounds.split_cargo import merged_cargo_flow
 from mirp_linopy.problems.full_cargo import class_flow
+from mirp_linopy.problems.general import polish
 from mirp_linopy.search.contract import Searcher
 from mirp_linopy.search.heuristic import Heuristic
 from mirp_linopy.solving.recipe import Polish, Recipe, Relaxation
@@ -60,6 +63,15 @@ def _class_arcs(instance: xr.Dataset) -> int:
     return 3 * int(by_role.prod()) * instance.sizes["time"] * _classes(instance)
 
 
+def _seconds_to_branch_on_legs(instance: xr.Dataset) -> float:
+    """On a large network the search makes better use of the time."""
+    return 2 if count_legs(instance) <= 1_000 else inf
+
+
+def _general_polish_seconds(instance: xr.Dataset) -> float:
+    return 1.5 + instance.sizes["vessel"] * instance.sizes["time"] / 2_000
+
+
 RECIPES = {
     "split-cargo": Recipe(
         searcher=partial(_mirplib_search, split_visits=True),
@@ -84,7 +96,12 @@ RECIPES = {
     "fixed-routes": Recipe(),
     "general": Recipe(
         searcher=_general_search,
-        relaxations=(),
+        relaxations=(
+            Relaxation(round_trip_totals),
+            Relaxation(leg_totals, lambda instance: 1 + (count_legs(instance) / 1_500) ** 1.5),
+            Relaxation(leg_totals, _seconds_to_branch_on_legs, integer=True, share=0.1),
+        ),
+        polish=Polish(_general_polish_seconds, polish.build, polish.decode),
         branching_seconds=lambda instance: 1 + _arcs(instance, "vessel", "product") / RELAXED,
         elastic=False,
     ),
