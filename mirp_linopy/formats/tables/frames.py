@@ -21,6 +21,7 @@ from mirp_linopy.formats.tables.layout import (
     SETTING_COLUMNS,
     SETTINGS,
     TABLES,
+    short_headings,
 )
 from mirp_linopy.formats.tables.reader import instance_of
 from mirp_linopy.formats.tables.settings import KNOWN_SETTINGS
@@ -74,6 +75,7 @@ def instance_from(given: Mapping[Any, Any], problem: str | None = None) -> xr.Da
         else:
             keywords[key] = value
     overridden = {fold(str(key)) for key in keywords}
+    _refuse_outranked(overridden & FIELDS.keys(), tables)
     tables = [_without(t, overridden) if fold(t.name) == SETTINGS else t for t in tables]
     if keywords:
         tables.append(_settings(keywords, "keywords"))
@@ -129,6 +131,18 @@ def _instance_table(name: str, given: Any) -> Table:
 def _settings(values: Any, place: str) -> Table:
     pairs = [SETTING_COLUMNS, *((str(name), _cell(value)) for name, value in values.items())]
     return _Settings.of(SETTINGS, place, (Row(*row) for row in enumerate(pairs)), usual_mark=".")
+
+
+def _refuse_outranked(keywords: set[str], tables: list[Table]) -> None:
+    """A keyword looks as if it replaced a column, but the column is more specific and would win."""
+    for table in (table for table in tables if keywords and fold(table.name) != SETTINGS):
+        fields, records = short_headings(fold(table.name)), table.records(COLUMNS, [])
+        filled = {name for row in records for name in row.columns if row[name] is not None}
+        for name in sorted(keywords & (filled | {fields.get(name, name) for name in filled})):
+            raise InputError(
+                f"keywords: {name} is also given in {table.place}, whose values would win. Change "
+                'or drop that column. To fill only its blanks, use the table "settings".'
+            )
 
 
 def _without(settings: Table, names: Collection[str]) -> Table:

@@ -124,6 +124,11 @@ def test_the_given_tables_are_left_as_they_were():
     assert fingerprint(mirp.load(tables)) == EXPECTED
 
 
+def test_a_setting_fills_the_blanks_of_a_column():
+    instance = mirp.instance(**FLEET | {"changes": None}, settings={"berths": 3})
+    assert instance.berths.values.tolist() == [2, 3]
+
+
 WRONG = FRAME.assign(max_stock=[90, "lots"])
 
 
@@ -143,6 +148,7 @@ WRONG = FRAME.assign(max_stock=[90, "lots"])
         ({"horizon": None}, "horizon is missing"),
         ({"horizon": 10**400}, "keywords: horizon"),
         ({"problem": "split"}, 'keywords: problem "split" is not known'),
+        ({"berths": 3}, 'keywords: berths is also given in table "ports"'),
         ({"speed": [12, 13]}, "keywords: speed holds several values"),
         ({"legs": {"travel_time": pd.Timedelta(days=2)}}, "travel_time is a length of time"),
     ],
