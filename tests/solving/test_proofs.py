@@ -11,6 +11,7 @@ from milp import small
 from milp.small import EVERY_SOLVER, needs
 from problems.fixed_routes import cases as fixed_routes
 from problems.fixed_routes import enumeration as event_orders
+from problems.general import shuttle as general
 from problems.multiproduct import enumeration as part_cargoes
 from problems.split_cargo import cases as mirplib_cases
 from problems.split_cargo import enumeration as schedules
@@ -61,6 +62,32 @@ def given_routes(seed):
     return instance, event_orders.optimum(instance)
 
 
+def one_voyage(seed):
+    """Town needs one cargo, so the best plan is the cheapest vessel and speed that is in time."""
+    rng = np.random.default_rng(seed)
+    knots = np.sort(rng.uniform(8, 20, (2, 2)))
+    instance = general.shuttle(
+        mode=["eco", "full"],
+        mode_speed=(("vessel", "mode"), knots),
+        fuel_laden=(("vessel", "mode"), knots**3 * rng.uniform(0.004, 0.006, (2, 1))),
+        fuel_price=3,
+        optional=1,
+        hire_cost=("vessel", rng.uniform(0, 30, 2)),
+        port_fee=rng.uniform(1, 5),
+        pump_rate=inf,
+        rate=("port", [0, 10]),
+        opening_stock=("port", [500, rng.uniform(11, 22)]),
+    )
+    costs = [inf]
+    for (vessel, mode), speed in instance.mode_speed.to_series().items():
+        arrival = 20 / speed
+        stays = (("Well", 0, 0), ("Town", arrival, arrival))
+        plan = general.calls(*(general.call(*stay, 100, vessel, mode=mode) for stay in stays))
+        verdict = mirp.check(instance, plan)
+        costs += [verdict.objective] * verdict.feasible
+    return instance, min(costs)
+
+
 # For each problem, from a seed to a tiny instance and its optimum, which is inf without a plan.
 ENUMERATED = {
     "split-cargo": whole_cargoes("split-cargo"),
@@ -68,17 +95,22 @@ ENUMERATED = {
     "multiproduct": multiproduct,
     "time-windows": daily_windows,
     "fixed-routes": given_routes,
+    "general": one_voyage,
 }
 
 
-@pytest.mark.parametrize("problem", [name for name in PROBLEMS if name != "general"])
+@pytest.mark.parametrize("problem", PROBLEMS)
 @settings(max_examples=4, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.sampled_from(UNITS), st.sampled_from(["auto", "mip"]))
 def test_no_claim_contradicts_enumeration(problem, seed, units, method):
     instance, best = ENUMERATED[problem](seed)
-    plan = mirp.solve(in_units(instance, *units), method=method, time_limit=AMPLE, threads=1)
+    # The model of `general` can miss plans, so its search and its bounds are put to the test.
+    exact = problem != "general"
+    options = {"method": method} if exact else {"iterations": 20_000}
+    plan = mirp.solve(in_units(instance, *units), time_limit=AMPLE, threads=1, **options)
     objective, bound = plan.objective / units[1], plan.bound / units[1]
-    assert plan.status == ("optimal" if best < inf else "infeasible")
+    assert plan.feasible == (best < inf)
+    assert plan.status in ("optimal", "infeasible") or not exact
     if best < inf:
         assert objective == pytest.approx(best, rel=1e-5, abs=1e-5)
         assert bound <= best + 1e-5 * max(abs(best), 1)
