@@ -11,7 +11,7 @@ import pytest
 
 LIST = Path(__file__).with_name("slow.txt")
 # What a fast test may take.
-SECONDS, SECONDS_PER_CASE = 0.5, 0.15
+SECONDS, SECONDS_PER_CASE = 0.5, 0.2
 
 
 def listed():

@@ -148,10 +148,10 @@ def test_any_text_is_read_or_refused(opening, rest):
 
 def test_a_proof_survives_only_for_the_same_instance(tmp_path):
     plan = best_plan()
-    proven = replace(plan, status="optimal", bound=plan.objective, run={"seed": 5})
+    proven = replace(plan, status="optimal", bound=plan.objective, run=plan.run | {"seed": 5})
     mirp.convert(proven, file := tmp_path / "plan.nc")
     same = checked_plan(plan.instance.assign_attrs(name="renamed"), file)
-    assert (same.status, same.bound, same.run) == ("optimal", plan.objective, {"seed": 5})
+    assert (same.status, same.bound, same.run) == ("optimal", plan.objective, proven.run)
 
     dearer = checked_plan(plan.instance.assign(price=plan.instance.price * 2), file)
     assert dearer.status == "feasible"
