@@ -7,6 +7,7 @@ That call takes what those discharges need, less what is left aboard, plus its o
 from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.journal import alter, as_excess, touch
 from mirp_linopy.search.general.layout import CALL, DUST, LADEN_ABOVE, TOLERANCE, State
+from mirp_linopy.search.general.stowage import forget_space
 from mirp_linopy.search.general.timing import sailing_time
 
 
@@ -80,12 +81,19 @@ def _pass_cargo_on(s: State, row: int) -> None:
         cargo = cargo if cargo > DUST else 0.0
         if abs(quantity - parcel.quantity) > 1e-13:
             call.stale_work = call.stale_times = call.stale_stowage = True
-        changed |= abs(cargo - parcel.cargo) > 1e-13
+        if abs(cargo - parcel.cargo) > 1e-13:
+            changed = True
+            forget_space(s, row, product)
+        source = s.parcels[call.prev, product].source
+        source = call.prev if prev.kind != CALL or loads(s, call.prev, product) else source
+        changed |= source != parcel.source or (call.edited and tank.direction > 0)
+        parcel.source = source
         parcel.quantity, parcel.cargo = quantity, cargo
         aboard += cargo
     overload = max(prev.aboard - boiled, aboard) - call.max_load
     excess += max(overload, 0.0) + max(boiled - prev.aboard, 0.0)
     call.aboard, call.stale_cargo = aboard, False
+    call.stale_times |= len(s.charters) > 0
     call.cargo_excess = as_excess(excess) if excess > TOLERANCE else 0.0
     call.strained |= excess > TOLERANCE
     if changed and call.next:

@@ -1,6 +1,7 @@
 """One thread's Markov chain: its arrays, and the kernel that works on them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -37,11 +38,23 @@ MENU = {
 
 @dataclass
 class Tuning:
-    """From hot to cold, in typical voyages."""
+    """Pairs run from hot to cold. Money is in typical voyages. Shared by a search's chains."""
 
-    temperatures: tuple[float, float] = (0.2, 0.004)
-    weights: tuple[float, float] = (3.0, 15.0)  # On a unit of excess.
-    strict_weight: float = 30.0
+    temperatures: tuple[float, float] = (0.1, 0.004)
+    weights: tuple[float, float] = (4.0, 16.0)  # On a unit of excess.
+    shares: tuple[float, float] = (0.3, 0.05)  # Of the time, that a port should have excess.
+    strict_weight: float = 8.0
+
+    def calibrate(self, rises: np.ndarray) -> None:
+        """Fit the temperatures to what changes of route cost, and let excess be cheap to cross.
+
+        The smallest rises are left out: they are of calls that hardly matter.
+        """
+        counts = rises[:8]
+        if counts.sum() >= 20:
+            hottest = 0.3 * np.average(0.5 ** (np.arange(8) + 0.5), weights=counts)
+            self.temperatures = hottest, hottest / 25
+        self.weights = 3 * self.temperatures[0], 12 * self.temperatures[0]
 
 
 def make_menu(tables: Tables) -> np.ndarray:
@@ -57,19 +70,19 @@ def make_state(tables: Tables, size: int) -> State:
     """With so many rows."""
     fixed = tables.fixed
     products, compartments = fixed["products"], tables.compartments.shape[1]
-    solutions = {}
+    arrays: dict[str, Any] = {}
     for prefix in ("", "kept_", "best_"):
-        solutions[f"{prefix}rows"] = np.zeros(size, layout.ROW)
-        solutions[f"{prefix}parcels"] = np.zeros((size, products), layout.PARCEL)
-        solutions[f"{prefix}holds"] = np.zeros((size, compartments), layout.HOLD)
-    lists = {name: padded_zeros(size, np.int64) for name in ("touched", "troubled", "unsaved")}
+        arrays[f"{prefix}rows"] = np.zeros(size, layout.ROW)
+        arrays[f"{prefix}parcels"] = np.zeros((size, products), layout.PARCEL)
+        arrays[f"{prefix}holds"] = np.zeros((size, compartments), layout.HOLD)
+    arrays |= {name: padded_zeros(size, np.int64) for name in ("touched", "troubled", "unsaved")}
     return State(
         **fixed,
-        **solutions,
-        **lists,
+        **arrays,
         trial=padded_zeros(1, layout.TRIAL)[0],
         totals=padded_zeros(1, layout.TOTALS)[0],
         rng=new_rng(),
+        rises=np.zeros((kernel.REPLAY, 16), np.int64),
         marks=padded_zeros(size, layout.MARK),
         hints=np.zeros((fixed["first_pledge"], int(fixed["horizon"]) + 1), np.int32),
         longest_stays=padded_zeros(len(fixed["ports"]), np.float64),
@@ -97,7 +110,9 @@ class GeneralChain:
                 _bytes(own[:size])[:] = _bytes(given)
         _bytes(s.marks[:used])[:] = 0
         s.hints[:], s.longest_stays[:], s.rng[0] = 0, 0.0, seed
-        s.totals["troubled"] = s.totals["unsaved"] = 0
+        s.totals["troubled"] = s.totals["unsaved"] = s.totals["review_in"] = 0
+        share = min(geometric(*self.tuning.shares, progress), 0.7)
+        s.totals["easing"] = kernel.URGING ** (-share / (1 - share))
         s.totals["temperature"] = geometric(*self.tuning.temperatures, progress)
         s.totals["weight"] = boost * geometric(*self.tuning.weights, progress)
 
@@ -110,6 +125,15 @@ class GeneralChain:
 
     def best(self) -> Solution:
         return _copy(self.state.best_rows, self.state.best_parcels, self.state.best_holds)
+
+    def probe(self, solution: Solution, moves: int, seed: int) -> np.ndarray:
+        """The `rises` of so many moves from the solution."""
+        self.start(solution, 1.0, 1.0, seed)
+        totals, rises = self.state.totals, self.state.rises
+        rises[:], totals["temperature"], totals["probing"] = 0, 0.0, True
+        self.run(moves, -NEVER)
+        totals["probing"] = False
+        return rises[: kernel.COMMITMENT].sum(axis=0)
 
     def replayed(self, solution: Solution) -> Solution:
         """With all derived anew from its routes, starts, modes and amounts."""

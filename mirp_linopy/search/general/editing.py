@@ -7,7 +7,9 @@ from mirp_linopy.search.general.layout import (
     AT_ONCE,
     CALL,
     KEEP,
+    UNKNOWN,
     UNUSED,
+    VESSEL_HEAD,
     WHEN_ROOM,
     State,
 )
@@ -70,11 +72,20 @@ def join_port(s: State, row: int, before: int) -> None:
 
 
 @routine
+def price_hire(s: State, row: int) -> None:
+    head = s.rows[row]
+    if head.kind == VESSEL_HEAD:
+        head.cost = s.vessels[head.vessel].hire_cost * (head.next > 0)
+        head.fare = NEVER * (head.barred and head.next > 0) + head.cost * (not head.sunk)
+
+
+@routine
 def _leave_route(s: State, row: int) -> None:
     call = touch(s, row)
     prev = touch(s, call.prev)
     prev.next, prev.stale_cargo = call.next, True
     prev.stale_need = prev.kind == CALL
+    price_hire(s, call.prev)
     if call.next:
         mark_edited(s, call.next)
         s.rows[call.next].prev = call.prev
@@ -88,10 +99,11 @@ def _join_route(s: State, row: int, prev: int) -> None:
         mark_edited(s, other.next)
         s.rows[other.next].prev = row
     other.next = row
+    price_hire(s, prev)
     mark_edited(s, row)
     call.moved = call.stale_work = True
     if call.vessel != other.vessel:
-        call.vessel, call.mode, call.vacant = other.vessel, 0, -NEVER
+        call.vessel, call.mode = other.vessel, 0
         call.max_load = -1.0  # Its terms are read once the move has passed its screening.
 
 
@@ -144,7 +156,9 @@ def remove_call(s: State, row: int, later: bool) -> None:
     _leave_route(s, row)
     leave_port(s, row)
     later = call.after > 0 and (later or s.rows[call.before].kind != CALL)
-    enqueue(s, call.after if later else call.before, KEEP)
+    for product in range(s.products):
+        if s.parcels[row, product].amount > 0:
+            enqueue(s, call.after if later else call.before, KEEP)
     touch(s, s.first_port + call.port).visits -= 1
     pool = touch(s, 0)
     call.kind, call.next, pool.next = UNUSED, pool.next, row
@@ -186,6 +200,7 @@ def read_terms(s: State, row: int) -> bool:
     for product in range(s.products):
         parcel = s.parcels[row, product]
         parcel.least, parcel.most = 0.0, s.tanks[call.port, product].max_quantity
+        parcel.space = UNKNOWN
     pledge = call.pledges
     while pledge:
         terms = s.commitments[pledge - s.first_pledge]

@@ -45,7 +45,7 @@ class Fleets:
         )
         if cuts.any():
             routes = routes_of(self.tables, solution)
-            for vessel in np.flatnonzero(cuts):
+            for vessel in np.flatnonzero(cuts).tolist():
                 del routes[vessel][-int(cuts[vessel]) :]
             return self.solution(routes, fleet)
         return solution

@@ -1,7 +1,9 @@
 """The rows that the move on trial changes: to price it, and then to keep it or take it back."""
 
 from mirp_linopy.kernels.references import routine
-from mirp_linopy.search.general.layout import Record, State
+from mirp_linopy.search.general.layout import CALL, Record, State
+
+CROWDING = 3.0  # What one more call counts as, in temperatures.
 
 
 @routine
@@ -29,13 +31,31 @@ def excess_of(call: Record) -> float:
 
 
 @routine
+def weight_at(s: State, port: int) -> float:
+    return s.totals.weight * s.rows[s.first_port + port].urgency
+
+
+@routine
+def penalty_of(s: State, call: Record) -> float:
+    excess = excess_of(call)
+    return weight_at(s, call.port) * excess if excess > 0 else 0.0
+
+
+@routine
+def crowding_charge(s: State, row: int) -> float:
+    """There are more ways to add a call than to drop one. This keeps cheap calls from piling up."""
+    added = int(s.rows[row].kind == CALL) - int(s.kept_rows[row].kind == CALL)
+    return CROWDING * s.totals.temperature * added
+
+
+@routine
 def increase(s: State) -> float:
     """What the move adds to cost plus weighted excess."""
     total = 0.0
     for index in range(s.trial.touched):
         new, old = s.rows[s.touched[index]], s.kept_rows[s.touched[index]]
-        total += new.stock_cost - old.stock_cost
-        total += s.totals.weight * (excess_of(new) - excess_of(old))
+        total += new.stock_cost - old.stock_cost + crowding_charge(s, s.touched[index])
+        total += penalty_of(s, new) - penalty_of(s, old)
         if not new.sunk:
             total += new.cost - old.cost
     return total

@@ -8,9 +8,17 @@ from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.random import below, between, one_in, uniform
 from mirp_linopy.kernels.references import by_reference, routine
 from mirp_linopy.search.general import call_moves, route_moves
-from mirp_linopy.search.general.editing import mark_edited
-from mirp_linopy.search.general.journal import alter, commit, enter, increase, roll_back, save_best
-from mirp_linopy.search.general.layout import CALL, PLEDGE, PORT_HEAD, VESSEL_HEAD, State
+from mirp_linopy.search.general.editing import mark_edited, price_hire
+from mirp_linopy.search.general.journal import (
+    alter,
+    commit,
+    enter,
+    excess_of,
+    increase,
+    roll_back,
+    save_best,
+)
+from mirp_linopy.search.general.layout import CALL, DUST, PLEDGE, PORT_HEAD, VESSEL_HEAD, State
 from mirp_linopy.search.general.picking import any_call, troubled_row
 from mirp_linopy.search.general.trial import (
     close_gaps,
@@ -24,6 +32,7 @@ from mirp_linopy.search.general.trial import (
 INSERT_CALL, INSERT_VOYAGE, INSERT_LOADING, DROP_CALL, DROP_VOYAGE, RELOCATE = range(6)
 SPLIT_OFF, CHANGE_PORT, MOVE_RUN, REVERSE, SWAP_CALLS, MOVE_VOYAGE, SWAP_VOYAGES = range(6, 13)
 COMMITMENT, SHIFT, SPEED, QUANTITIES, LOADING, REPLAY = range(13, 19)
+REVIEW_MOVES_PER_ROW, URGING, MOST_URGENCY = 6, 1.1, 1e3
 
 
 def anneal(
@@ -45,6 +54,9 @@ def anneal(
             save_best(s)
         if move < moves:
             _try(s, menu[below(s.rng, len(menu))])
+            totals.review_in -= 1
+            if totals.review_in < 0:
+                _review_urgency(s)
     return best_cost, score, least_excess
 
 
@@ -63,8 +75,22 @@ def _add_up(s: State) -> None:
 
 
 @routine
+def _review_urgency(s: State) -> None:
+    """Excess that lasts at a port weighs ever more there, and elsewhere stays cheap to cross."""
+    s.totals.review_in = REVIEW_MOVES_PER_ROW * s.rows[0].visits
+    for index in range(s.totals.troubled):
+        call = s.rows[s.troubled[index]]
+        s.rows[s.first_port + call.port].strained |= excess_of(call) > 0
+    for row in range(s.first_port, s.first_pledge):
+        head = s.rows[row]
+        factor = URGING if head.strained else s.totals.easing
+        head.urgency, head.strained = min(max(head.urgency * factor, 1.0), MOST_URGENCY), False
+        s.kept_rows[row].urgency = head.urgency
+
+
+@routine
 def _try(s: State, move: int) -> None:
-    allowance = -s.totals.temperature * math.log(uniform(s.rng))
+    allowance = 1.0 if s.totals.probing else -s.totals.temperature * math.log(uniform(s.rng))
     draw_options(s)
     s.trial.replaying = replaying = move == REPLAY
     made = _mark_all(s) if replaying else _propose(s, move)
@@ -73,10 +99,23 @@ def _try(s: State, move: int) -> None:
     made = made and (screen(s, allowance) or replaying)
     if made and move < SHIFT:
         close_gaps(s)
-    if made and derive(s) and (replaying or increase(s) <= allowance):
+    made = made and derive(s) and (replaying or increase(s) <= allowance)
+    if made and s.totals.probing:
+        _note_rise(s, move)
+    if made and not s.totals.probing:
         commit(s)
     else:
         roll_back(s)
+
+
+@routine
+def _note_rise(s: State, move: int) -> None:
+    dearer = 0.0
+    for index in range(s.trial.touched):
+        dearer += s.rows[s.touched[index]].fare - s.kept_rows[s.touched[index]].fare
+    rise = increase(s)
+    if abs(dearer) > DUST and rise > DUST:
+        s.rises[move, min(int(-math.log2(rise)), s.rises.shape[1] - 1)] += 1
 
 
 @routine
@@ -84,6 +123,7 @@ def _mark_all(s: State) -> bool:
     """Have all derived again from the routes, starts, modes and amounts."""
     for row in range(1, s.rows[0].visits):
         call = alter(s, row)
+        price_hire(s, row)
         call.stale_stock = call.kind == CALL or call.kind == PORT_HEAD
         if call.kind == CALL:
             mark_edited(s, row)

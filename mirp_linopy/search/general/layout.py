@@ -12,7 +12,7 @@ import numpy as np
 from mirp_linopy.kernels.arrays import record
 
 Record = Any  # One element of an array of records.
-INT, REAL, FLAG = np.int32, np.float64, np.bool_
+INT, REAL, FLAG = np.int64, np.float64, np.bool_
 
 DUST = 1e-9  # Quantities and times this close are equal.
 TOLERANCE = 1e-7  # A limit may be passed by so much.
@@ -31,11 +31,11 @@ VESSEL = record(
     compartments=INT,
     covers_from=INT,  # Its range of `covers`.
     covers_to=INT,
-    guards=np.int64,  # The spare bit above each field of a cover's counts.
+    guards=INT,  # The spare bit above each field of a cover's counts.
 )
 PACE = record(time=REAL, cost=REAL)  # For a unit of length.
-LEG = record(length=REAL, cost=REAL)  # The cost is NEVER if it cannot be sailed.
-ACCESS = record(fee=REAL, berth_cost=REAL, entry=REAL, exit=REAL, max_load=REAL)
+LEG = record(length=REAL, cost=REAL, overage=REAL)  # The cost is NEVER if it cannot be sailed.
+ACCESS = record(fee=REAL, berth_cost=REAL, demurrage=REAL, entry=REAL, exit=REAL, max_load=REAL)
 PORT = record(
     berth_gap=REAL,
     worth=REAL,  # The most that a shipload handled here earns, or saves elsewhere.
@@ -44,9 +44,10 @@ PORT = record(
     loads=FLAG,
     discharges=FLAG,
     berths_vary=FLAG,
+    counts_operations=FLAG,
 )
 # One port in one period. `opens` and `closes` are moments; a closed period has the next opening.
-DAY = record(opens=REAL, closes=REAL, next_closure=REAL, berths=np.int64)
+DAY = record(opens=REAL, closes=REAL, next_closure=REAL, berths=INT)
 TANK = record(
     min_quantity=REAL,
     max_quantity=REAL,
@@ -65,8 +66,8 @@ TANK = record(
 # One tank in one period. All stays as it is `until` then; the rate has `used` base + rate * time.
 SPELL = record(base=REAL, rate=REAL, low=REAL, high=REAL, until=REAL)
 # Compartments of one size share a `field` of bits in a cover's counts, whose lowest is `unit`.
-COMPARTMENT = record(capacity=REAL, size=REAL, unit=np.int64, field=np.int64, dedicated_to=INT)
-COVER = record(capacity=REAL, counts=np.int64)  # A choice of compartments: how many of each size.
+COMPARTMENT = record(capacity=REAL, size=REAL, unit=INT, field=INT, dedicated_to=INT)
+COVER = record(capacity=REAL, counts=INT)  # A choice of compartments: how many of each size.
 COMMITMENT = record(
     earliest=REAL,
     deadline=REAL,
@@ -77,6 +78,9 @@ COMMITMENT = record(
     vessel=INT,  # -1 for any, as is the product.
     product=INT,
     empty=FLAG,
+)
+CHARTER = record(
+    least=REAL, most=REAL, most_in=REAL, most_out=REAL, price=REAL, part_cargo=REAL, operations=INT
 )
 
 # ---- A solution ----
@@ -103,7 +107,6 @@ ROW = record(
     stay=REAL,
     max_load=REAL,
     aboard=REAL,  # On leaving.
-    vacant=REAL,  # The capacity of the compartments that it leaves empty.
     fare=REAL,  # An estimate of its leg's cost and its fee, which needs no times or cargo.
     cost=REAL,
     stock_cost=REAL,  # Of the port's tanks, from its start to the port's next call.
@@ -112,6 +115,7 @@ ROW = record(
     stowage_excess=REAL,
     time_excess=REAL,
     port_excess=REAL,
+    urgency=REAL,  # Of a port's head: multiplies the weight on excess there.
     laden=FLAG,
     frugal=FLAG,  # It discharges from few compartments, rather than emptying many.
     sunk=FLAG,  # Of a vessel's head: moves ignore its hire.
@@ -128,8 +132,8 @@ ROW = record(
     stale_work=FLAG,
     stale_times=FLAG,
     stale_stock=FLAG,
-    policy=np.int8,
-    queued=np.int64,  # A bit for each product whose quantities are to be set again.
+    policy=INT,
+    queued=INT,  # A bit for each product whose quantities are to be set again.
 )
 # One product at one call.
 PARCEL = record(
@@ -139,7 +143,8 @@ PARCEL = record(
     most=REAL,
     need=REAL,  # What must be aboard on the way here, for discharges before the next loading.
     cargo=REAL,  # On leaving.
-    space=REAL,  # The capacity of the compartments that it then has.
+    space=REAL,  # The most that the other products then leave room for, or UNKNOWN.
+    source=INT,  # The last call before this one to load it, or else the vessel's head.
     begins=REAL,  # Pumping, from the call's start.
     ends=REAL,
     supplied=REAL,  # The opening level plus all that earlier calls and losses add to it.
@@ -148,10 +153,10 @@ PARCEL = record(
     spilled=REAL,  # and above the upper.
     dry_at=REAL,  # When the loss begins.
     holding=REAL,
-    setups=np.int64,
+    setups=INT,
 )
-SKIP = -1.0
-HOLD = record(content=REAL, product=np.int64)  # One compartment, on leaving a call.
+SKIP = UNKNOWN = -1.0
+HOLD = record(content=REAL, product=INT)  # One compartment, on leaving a call.
 
 # ---- Work space ----
 
@@ -160,16 +165,17 @@ KEEP, LEAST, MOST, MIXED, BETWEEN = range(5)
 # When a call that a move displaces wishes to start.
 AS_BEFORE, WHEN_ROOM, AT_ONCE = range(3)
 TRIAL = record(
-    touched=np.int64,
-    policy=np.int64,
-    timing=np.int64,
-    pushes=np.int64,  # How many more calls it may delay.
-    width=np.int64,  # How many calls on either side share in a change of quantity.
+    touched=INT,
+    policy=INT,
+    timing=INT,
+    pushes=INT,  # How many more calls it may delay.
+    width=INT,  # How many calls on either side share in a change of quantity.
     margin=REAL,  # Periods of stock to keep in hand, where that is free.
     budget=REAL,  # What it may still lose in tanks, and be accepted.
     sweeping=FLAG,  # The policy is also for the calls on either side.
     generous=FLAG,  # Tanks may get more in all than they need.
     rationed=FLAG,  # Loads are limited to the stock ashore.
+    sparing=FLAG,  # Loads are limited to what pays no overage.
     hurried=FLAG,  # Vessels speed up rather than be delayed.
     replaying=FLAG,
 )
@@ -177,16 +183,19 @@ TOTALS = record(
     cost=REAL,
     excess=REAL,
     stock_cost=REAL,
-    broken=np.int64,  # The rows with excess.
-    troubled=np.int64,
-    unsaved=np.int64,
+    broken=INT,  # The rows with excess.
+    troubled=INT,
+    unsaved=INT,
     weight=REAL,
     temperature=REAL,
+    easing=REAL,  # On the urgency of a port without excess.
+    review_in=INT,  # Moves.
+    probing=FLAG,  # Moves are only priced, and counted in `rises`.
 )
 # One of the successive calls at a tank whose quantities are set together.
-SHARE = record(row=np.int64, low=REAL, high=REAL, safe_high=REAL, wanted=REAL, needed=REAL)
-WANT = record(amount=REAL, cover=np.int64)
-CHOICE = record(product=np.int64, cover=np.int64, free=np.int64, left=REAL, rest=REAL)
+SHARE = record(row=INT, low=REAL, high=REAL, safe_high=REAL, wanted=REAL, needed=REAL)
+WANT = record(amount=REAL, cover=INT)
+CHOICE = record(product=INT, cover=INT, free=INT, left=REAL, rest=REAL)
 MARK = record(place=INT, unsaved=FLAG)  # A row's place among the troubled, from 1.
 WIDEST, LONGEST_RUN = 10, 64  # The most calls that share quantities, and that one move lifts.
 
@@ -202,7 +211,7 @@ class State(NamedTuple):
 
     vessels: np.ndarray
     paces: np.ndarray  # By vessel, mode (slowest first) and laden.
-    legs: np.ndarray  # By chart, port and next port. One more port stands for "anywhere".
+    legs: np.ndarray  # By chart, port and next port. Then come the ports as starts, and "anywhere".
     access: np.ndarray  # By vessel and port. The fee is NEVER at a barred port.
     pump_times: np.ndarray  # For a unit, by vessel, port and product.
     ports: np.ndarray
@@ -212,6 +221,7 @@ class State(NamedTuple):
     compartments: np.ndarray  # By vessel, largest first.
     covers: np.ndarray  # Each vessel's by capacity.
     commitments: np.ndarray
+    charters: np.ndarray  # By vessel, port, product and period, of which there may be one.
     neighbours: np.ndarray  # For each port all ports, nearest first.
     sources: np.ndarray  # Likewise those that load what it discharges.
     horizon: float
@@ -245,3 +255,4 @@ class State(NamedTuple):
     choices: np.ndarray
     lifted: np.ndarray
     pumping: np.ndarray
+    rises: np.ndarray  # By move, how often a change of route would cost about 1, 1/2, 1/4... more.

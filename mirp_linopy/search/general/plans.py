@@ -57,8 +57,10 @@ def assemble(tables: Tables, routes: Routes) -> Solution:
 
 
 def start_ports(tables: Tables) -> np.ndarray:
+    """As rows of the table of legs."""
     instance = tables.instance
-    return positions(instance.port, instance.start_port, blank=instance.sizes["port"])
+    ports = instance.sizes["port"]
+    return ports + positions(instance.port, instance.start_port, blank=ports)
 
 
 def _heads(tables: Tables, size: int) -> Solution:
@@ -75,6 +77,7 @@ def _heads(tables: Tables, size: int) -> Solution:
     rows["vessel"][vessels] = range(len(fixed["vessels"]))
     rows["port"][vessels] = start_ports(tables)
     rows["port"][ports] = range(len(fixed["ports"]))
+    rows["urgency"][ports] = 1.0
     rows["port"][pledges] = fixed["commitments"]["port"]
     rows["start"][vessels] = rows["departure"][vessels] = instance.start_time.values
     parcels["cargo"][vessels] = scaled(instance.opening_cargo, tables.cargo)

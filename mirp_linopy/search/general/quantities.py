@@ -9,7 +9,7 @@ from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.random import below, uniform
 from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.cargo import loads
-from mirp_linopy.search.general.journal import alter, as_excess, touch
+from mirp_linopy.search.general.journal import alter, as_excess, touch, weight_at
 from mirp_linopy.search.general.layout import (
     BETWEEN,
     CALL,
@@ -29,7 +29,6 @@ from mirp_linopy.search.general.room import (
     room_to_carry,
     set_discharge,
     shift_cargo,
-    supplier,
 )
 from mirp_linopy.search.general.tanks import bit, spell_at, used_by
 
@@ -74,16 +73,17 @@ def set_quantities(s: State) -> bool:
 @routine
 def _relieve(s: State, row: int, yielding: int) -> None:
     """Lower the discharges of the call's voyage, in random order, while it is overloaded."""
-    s.rows[row].strained = yielding == HOLD
+    s.rows[row].strained = False
     while s.rows[s.rows[row].prev].kind == CALL and (
         s.ports[s.rows[row].port].discharges or not s.ports[s.rows[row].port].loads
     ):
         row = s.rows[row].prev
         if s.ports[s.rows[row].port].loads:
             break
-    count = 0
+    count, first = 0, row
     while row and count < LONGEST_RUN:
         port = s.ports[s.rows[row].port]
+        s.rows[row].strained &= port.loads and row != first
         if port.loads and yielding == HOLD:
             _trim_extras(s, row)
         if port.discharges:
@@ -93,14 +93,16 @@ def _relieve(s: State, row: int, yielding: int) -> None:
             break
         row = s.rows[row].next
     pairs = count * s.products
-    first, step = below(s.rng, pairs), 1 if below(s.rng, 2) else pairs - 1
+    offset, step = below(s.rng, pairs), 1 if below(s.rng, 2) else pairs - 1
     for turn in range(pairs):
-        place, product = divmod((first + turn * step) % pairs, s.products)
+        place, product = divmod((offset + turn * step) % pairs, s.products)
         row = s.lifted[place]
         discharges = s.tanks[s.rows[row].port, product].direction < 0
         if discharges and s.parcels[row, product].amount > 0:  # noqa: SIM102
             if room_for(s, row, product, 0.0) < -DUST:
                 _balance(s, row, product, KEEP, yielding)
+                if s.trial.budget < 0:
+                    return
 
 
 @routine
@@ -145,7 +147,8 @@ def _balance(s: State, focus: int, product: int, policy: int, yielding: int) -> 
         if tank.soft:
             s.trial.budget -= tank.loss_cost * (lost - old_loss)
         else:
-            s.trial.budget -= s.totals.weight * as_excess(tank.severity * (lost - old_loss))
+            excess = as_excess(tank.severity * (lost - old_loss))
+            s.trial.budget -= weight_at(s, s.rows[focus].port) * excess
 
 
 @routine
@@ -269,7 +272,7 @@ def _choose(
         possible = tank.min_quantity <= (fits if yielding != RUN_SHORT else min(fits, room))
         quantity = tank.min_quantity * (parcel.least > 0 or (needed > DUST and possible))
     if quantity > max(room, 0.0) + DUST and yielding != RUN_SHORT:
-        source = supplier(s, share.row, product)
+        source = parcel.source
         touch(s, source if s.rows[source].kind == CALL else share.row).strained = True
     return quantity if quantity > DUST else 0.0
 

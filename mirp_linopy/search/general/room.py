@@ -4,20 +4,11 @@ These are estimates, kept roughly up to date. `cargo` and `stowage` then find wh
 """
 
 from mirp_linopy.kernels.references import routine
-from mirp_linopy.search.general.cargo import loads
+from mirp_linopy.search.general.charters import charter_room
 from mirp_linopy.search.general.journal import alter
 from mirp_linopy.search.general.layout import CALL, State
-from mirp_linopy.search.general.stowage import compartment_room
+from mirp_linopy.search.general.stowage import compartment_room, forget_space
 from mirp_linopy.search.general.tanks import spell_at, used_by
-
-
-@routine
-def supplier(s: State, row: int, product: int) -> int:
-    """The call that loads the product for this one, or else the vessel's head."""
-    row = s.rows[row].prev
-    while s.rows[row].kind == CALL and not loads(s, row, product):
-        row = s.rows[row].prev
-    return row
 
 
 @routine
@@ -36,7 +27,7 @@ def _surplus(s: State, source: int, product: int) -> float:
 @routine
 def room_for(s: State, row: int, product: int, more: float) -> float:
     """How much more the call could discharge, up to `more`; negative if it cannot do as much."""
-    source = supplier(s, row, product)
+    source = s.parcels[row, product].source
     surplus = _surplus(s, source, product)
     if s.rows[source].kind != CALL:
         return min(more, surplus)
@@ -55,8 +46,10 @@ def room_to_carry(s: State, source: int, row: int, product: int, more: float) ->
         call = s.rows[source]
         limit = min(call.max_load, s.rows[call.next].max_load) if call.next else call.max_load
         more = min(more, limit - call.aboard)
+        if len(s.charters):
+            more = min(more, charter_room(s, source, product))
         if s.vessels[call.vessel].compartments and s.ports[call.port].loads:
-            more = compartment_room(s, source, product, more)
+            more = min(more, compartment_room(s, source, product))
         source = call.next
         if source == row or not row:
             return more
@@ -78,7 +71,7 @@ def set_discharge(s: State, row: int, product: int, quantity: float) -> None:
     call, parcel = alter(s, row), s.parcels[row, product]
     change, parcel.amount = quantity - parcel.amount, quantity
     call.stale_need = True
-    source = supplier(s, row, product)
+    source = s.parcels[row, product].source
     loading, first = s.parcels[source, product], s.rows[source].next
     surplus = _surplus(s, source, product)
     alter(s, first).stale_need = True
@@ -103,6 +96,7 @@ def shift_cargo(s: State, source: int, row: int, product: int, change: float) ->
         call.aboard += change
         call.stale_need = True
         s.parcels[source, product].cargo += change
+        forget_space(s, source, product)
         source = call.next
     if row:
         alter(s, row).stale_cargo = True

@@ -1,5 +1,6 @@
 """Moves that change which calls there are, and their order. Each returns whether it was made."""
 
+from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.random import below, one_in, uniform
 from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.call_moves import fill_up
@@ -257,17 +258,44 @@ def move_voyage(s: State, row: int) -> bool:
 
 @routine
 def swap_voyages(s: State, row: int) -> bool:
-    """One or several on either side, which on a short route is all that is left of it."""
-    first = voyage_first(s, row)
-    head = 1 + s.rows[row].vessel if one_in(s.rng, 4) else any_vessel(s)
-    prev = between_voyages(s, head, s.rows[first].start + jitter(s, 2 * s.voyage_time))
-    other = s.rows[prev].next
+    """One or several on either side, often from one port and about one time."""
+    first = other = voyage_first(s, row)
+    if one_in(s.rng, 2):
+        later = one_in(s.rng, 2)
+        for _ in range(1 + early_of(s, 6)):
+            other = s.rows[other].after if later else s.rows[other].before
+        other = voyage_first(s, other) if s.rows[other].kind == CALL else 0
+    else:
+        head = 1 + s.rows[row].vessel if one_in(s.rng, 4) else any_vessel(s)
+        moment = s.rows[first].start + jitter(s, 2 * s.voyage_time)
+        other = s.rows[between_voyages(s, head, moment)].next
     if not other:
         return False
-    more = early_of(s, 8) if one_in(s.rng, 3) else 0
-    last = _voyages_last(s, first, more)
-    other_last = _voyages_last(s, other, max(more + below(s.rng, 5) // 2 - below(s.rng, 2), 0))
+    last, other_last = voyage_last(s, first), voyage_last(s, other)
+    if one_in(s.rng, 2):
+        last, other_last = _ends_in_step(s, last, other_last)
     return _swap_runs(s, first, last, other, other_last)
+
+
+@routine
+def _ends_in_step(s: State, last: int, other: int) -> tuple[int, int]:
+    """Ends of later voyages of the two routes, after which they go on at about the same time."""
+    best, least = (last, other), NEVER
+    for _ in range(1 + early_of(s, 16)):
+        ahead, other_ahead = s.rows[last].next, s.rows[other].next
+        if ahead and (not other_ahead or s.rows[ahead].start < s.rows[other_ahead].start):
+            last = voyage_last(s, ahead)
+        elif other_ahead:
+            other = voyage_last(s, other_ahead)
+        apart = abs(_resumes(s, last) - _resumes(s, other)) * (0.2 + uniform(s.rng))
+        if apart < least:
+            best, least = (last, other), apart
+    return best
+
+
+@routine
+def _resumes(s: State, row: int) -> float:
+    return s.rows[s.rows[row].next].start if s.rows[row].next else s.horizon
 
 
 @routine

@@ -15,22 +15,25 @@ from mirp_linopy.search.general.chain import GeneralChain, Tuning
 from mirp_linopy.search.general.fleets import Fleets
 from mirp_linopy.search.general.layout import Solution
 from mirp_linopy.search.general.plans import calls_of, routes_from_calls
-from mirp_linopy.search.general.tables import make_tables
+from mirp_linopy.search.general.tables import Tables, make_tables
 
 QUICK_MOVES_PER_CALL, FULL_MOVES_PER_CALL = 500, 20_000
-ROWS_PER_CALL = 6
+ROWS_PER_CALL, PROBING_MOVES = 6, 20_000
 FLEET_SHARE, FINAL_FLEETS = 0.4, 2
 
 
 class GeneralSearcher(AnnealingSearcher[Solution]):
+    """Another problem may use it, by translating its instance and its calls."""
+
     def __init__(self, instance: xr.Dataset, calls: pd.DataFrame | None, seed: int) -> None:
-        self.tables = tables = make_tables(instance)
-        routes = [] if calls is None else routes_from_calls(tables, calls)
+        self.tables = tables = self.make_tables(instance)
+        routes = [] if calls is None else routes_from_calls(tables, self.from_calls(calls))
         size, vessels = tables.expected_calls, tables.fixed["vessels"]
         rows = tables.fixed["first_call"] + sum(map(len, routes))
         rows += ROWS_PER_CALL * (size + len(vessels)) + 64
         # A fleet that is too small must not rank first for the hire that it saves.
-        self.tuning = Tuning(strict_weight=30 + 20 * vessels["hire_cost"].max())
+        self.tuning = Tuning()
+        self.tuning.strict_weight += 20 * vessels["hire_cost"].max()
         new_chain = partial(GeneralChain, tables, rows, self.tuning)
         self.chain = new_chain()
         self.fleets = fleets = Fleets(tables, self.chain)
@@ -43,13 +46,28 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
         schedule, fleets = Schedule(self.population, effort, seconds), self.fleets
         if fleets.candidates:
             yield from fleets.compare(self.population, effort, schedule.part(FLEET_SHARE))
+        self._calibrate(schedule.moves_left())
         starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]]
         yield from schedule.cycle(1 - REHEAT_SHARE, starts or [self.start], COOLING)
         yield from schedule.reheat()
 
+    def _calibrate(self, moves_left: float) -> None:
+        population = self.population
+        known = population.best if population.nearest.excess <= 0 else population.nearest
+        moves, seed = min(PROBING_MOVES, int(moves_left / 20)), population.random.integers(2**63)
+        self.tuning.calibrate(self.chain.probe(known.solution, moves, int(seed)))
+        population.moves += moves
+
     @property
     def best_cost(self) -> float:
         return super().best_cost * self.tables.money + self.tables.constant_cost
+
+    def make_tables(self, instance: xr.Dataset) -> Tables:
+        return make_tables(instance)
+
+    def from_calls(self, calls: pd.DataFrame) -> pd.DataFrame:
+        """With the columns of `general`."""
+        return calls
 
     def to_calls(self, solution: Solution) -> pd.DataFrame:
         return calls_of(self.tables, solution)

@@ -3,7 +3,7 @@
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.journal import alter, as_excess, touch
-from mirp_linopy.search.general.layout import DUST, TOLERANCE, Record, State
+from mirp_linopy.search.general.layout import DUST, TOLERANCE, UNKNOWN, Record, State
 
 MOST_STEPS = 300  # Of one search for covers.
 
@@ -28,9 +28,8 @@ def _stow(s: State, row: int) -> None:
     call = alter(s, row)
     count, homeless = s.vessels[call.vessel].compartments, 0.0
     call.stale_stowage = False
-    holds = s.holds[0]  # Row 0 has no holds of its own, so the new ones are made there.
-    for hold in range(count):
-        holds[hold] = s.holds[call.prev, hold]
+    for hold in range(count):  # Row 0 has no holds of its own, so the new ones are made there.
+        s.holds[0, hold] = s.holds[call.prev, hold]
     for product in range(s.products):
         quantity = s.parcels[row, product].quantity
         if not count or quantity <= 0:
@@ -42,9 +41,9 @@ def _stow(s: State, row: int) -> None:
     changed = False
     for hold in range(count):
         old = s.holds[row, hold]
-        changed |= abs(holds[hold].content - old.content) > 1e-13
-        changed |= holds[hold].content > 0 and holds[hold].product != old.product
-        s.holds[row, hold] = holds[hold]
+        changed |= abs(s.holds[0, hold].content - old.content) > 1e-13
+        changed |= s.holds[0, hold].content > 0 and s.holds[0, hold].product != old.product
+        s.holds[row, hold] = s.holds[0, hold]
     call.stowage_excess = as_excess(homeless) if homeless > TOLERANCE else 0.0
     call.strained |= homeless > TOLERANCE
     if changed and call.next:
@@ -62,21 +61,21 @@ def _set_up(s: State, row: int, product: int, setups: int) -> None:
 @routine
 def _discharge(s: State, call: Record, product: int, quantity: float) -> int:
     """Empty the fullest compartments that it can, then draw on the least full. Counts them."""
-    holds, setups = s.holds[0], 0
+    setups = 0
     while quantity > DUST:
         within = beyond = -1
         for hold in range(s.vessels[call.vessel].compartments):
-            content = holds[hold].content
-            if content > 0 and holds[hold].product == product:
+            content = s.holds[0, hold].content
+            if content > 0 and s.holds[0, hold].product == product:
                 if content <= quantity + DUST:
-                    within = hold if within < 0 or content > holds[within].content else within
-                elif beyond < 0 or content < holds[beyond].content:
+                    within = hold if within < 0 or content > s.holds[0, within].content else within
+                elif beyond < 0 or content < s.holds[0, beyond].content:
                     beyond = hold
         chosen = beyond if within < 0 or (call.frugal and beyond >= 0) else within
         if chosen < 0:
             break
-        taken = holds[chosen].content if chosen == within else quantity
-        holds[chosen].content -= taken
+        taken = s.holds[0, chosen].content if chosen == within else quantity
+        s.holds[0, chosen].content -= taken
         quantity, setups = quantity - taken, setups + 1
     return setups
 
@@ -96,7 +95,6 @@ def _load(s: State, row: int) -> float:
     for product in range(s.products):
         loading = s.tanks[call.port, product].direction > 0
         s.wants[product].amount = s.parcels[row, product].quantity * loading
-        s.parcels[row, product].space = 0.0
     for hold in range(count):
         compartment, owner = s.compartments[call.vessel, hold], _owner(s, call.vessel, hold)
         if owner >= 0:
@@ -112,13 +110,6 @@ def _load(s: State, row: int) -> float:
         product = (largest + 1 + turn) % s.products
         if s.tanks[call.port, product].direction > 0 and s.parcels[row, product].quantity > 0:
             homeless += _fill(s, row, product)
-    call.vacant = 0.0
-    for hold in range(count):
-        compartment, owner = s.compartments[call.vessel, hold], _owner(s, call.vessel, hold)
-        if owner >= 0:
-            s.parcels[row, owner].space += compartment.capacity
-        else:
-            call.vacant += compartment.capacity
     return homeless
 
 
@@ -207,27 +198,35 @@ def _pack(s: State, vessel: Record, free: int, capacity: float, last: int) -> fl
 
 
 @routine
-def compartment_room(s: State, row: int, product: int, more: float) -> float:
-    """How much more of the product could leave the call, up to `more`; negative if too much does.
+def compartment_room(s: State, row: int, product: int) -> float:
+    """How much more of the product could leave the call; negative if too much does.
 
     It supposes that cargo kept aboard lies in the compartments that suit.
     """
-    call, vessel = s.rows[row], s.vessels[s.rows[row].vessel]
-    lacking = s.parcels[row, product].cargo + more - s.parcels[row, product].space - call.vacant
+    parcel = s.parcels[row, product]
+    if parcel.space == UNKNOWN:
+        parcel.space = _space_left(s, row, product)
+    return parcel.space - parcel.cargo
+
+
+@routine
+def _space_left(s: State, row: int, product: int) -> float:
+    vessel, free, capacity = s.rows[row].vessel, 0, 0.0
     for other in range(s.products):
-        parcel = s.parcels[row, other]
-        s.wants[other].amount = parcel.cargo
-        if call.vacant < 0 or (other != product and parcel.cargo > parcel.space + DUST):
-            lacking = NEVER
-    if lacking <= DUST:
-        return more
-    free, capacity = 0, 0.0
-    for hold in range(vessel.compartments):
-        compartment = s.compartments[call.vessel, hold]
+        s.wants[other].amount = s.parcels[row, other].cargo * (other != product)
+    for hold in range(s.vessels[vessel].compartments):
+        compartment = s.compartments[vessel, hold]
         if compartment.dedicated_to >= 0:
             s.wants[compartment.dedicated_to].amount -= compartment.capacity
         else:
             free, capacity = free + compartment.unit, capacity + compartment.size
-    unplaced = s.wants[product].amount
-    s.wants[product].amount += more
-    return min(more, _pack(s, vessel, free, capacity, product) - unplaced)
+    dedicated, s.wants[product].amount = -s.wants[product].amount, NEVER
+    return dedicated + max(_pack(s, s.vessels[vessel], free, capacity, product), 0.0)
+
+
+@routine
+def forget_space(s: State, row: int, product: int) -> None:
+    """The product's cargo has changed, and with it the room for the others."""
+    for other in range(s.products):
+        if other != product:
+            s.parcels[row, other].space = UNKNOWN

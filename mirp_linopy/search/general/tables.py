@@ -84,6 +84,7 @@ def make_tables(instance: xr.Dataset) -> Tables:
         "compartments": stowage.compartments,
         "covers": stowage.covers,
         "commitments": _commitments(instance, cargo),
+        "charters": np.zeros((0, 0, 0, 0), layout.CHARTER),
         "neighbours": np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")),
         "sources": np.ascontiguousarray(sources),
         "horizon": float(instance.horizon),
@@ -110,16 +111,18 @@ def _sailing(instance: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray, 
     paces = filled(layout.PACE, time=np.nan_to_num(time), cost=np.nan_to_num(cost))
     paces = np.ascontiguousarray(np.take_along_axis(paces, modes[:, :, None], axis=1))
     known: dict[bytes, int] = {}
-    charts, tables, ports = [], [], instance.sizes["port"]
+    tables: list[np.ndarray] = []
+    charts, ports = [], instance.sizes["port"]
     distance, times, costs = (
         instance[n].values for n in ("distance", "travel_time", "travel_cost")
     )
     for vessel, has_speeds in enumerate(own.ravel()):
         length, toll = (distance, 0.0) if has_speeds else (times[vessel], costs[vessel])
-        legs = np.zeros((ports + 1, ports), layout.LEG)
+        legs = np.zeros((2 * ports + 1, ports), layout.LEG)
         legs["length"][:ports] = np.nan_to_num(length, posinf=0.0)
         legs["cost"][:ports] = np.where(np.isfinite(length + toll), toll, NEVER)
-        legs[np.arange(ports), np.arange(ports)] = (0.0, 0.0)
+        legs[np.arange(ports), np.arange(ports)] = 0
+        legs[ports:-1] = legs[:ports]
         charts.append(known.setdefault(legs.tobytes(), len(tables)))
         if charts[-1] == len(tables):
             tables.append(legs)
@@ -127,8 +130,9 @@ def _sailing(instance: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray, 
 
 
 def _periods_apart(charts: np.ndarray, legs: np.ndarray, paces: np.ndarray) -> np.ndarray:
-    apart = np.full(legs[0, :-1].shape, NEVER)
-    for chart, table in enumerate(legs[:, :-1]):
+    ports = legs.shape[2]
+    apart = np.full((ports, ports), NEVER)
+    for chart, table in enumerate(legs[:, :ports]):
         time = table["length"] * paces["time"][charts == chart, 0, 1].mean()
         apart = np.minimum(apart, np.where(table["cost"] < NEVER, time, NEVER))
     return apart

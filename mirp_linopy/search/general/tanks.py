@@ -2,6 +2,7 @@
 
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.references import routine
+from mirp_linopy.search.general.charters import operations_beyond
 from mirp_linopy.search.general.journal import alter, as_excess, touch
 from mirp_linopy.search.general.layout import CALL, DUST, TOLERANCE, Record, State
 
@@ -31,7 +32,7 @@ def outdate_stock(s: State, row: int) -> None:
     call.stale_stock = True
     released = call.departure + s.ports[call.port].berth_gap + 2 * INSTANT
     row = call.after
-    while row and s.rows[row].start < released:
+    while row and (s.rows[row].start < released or s.ports[call.port].counts_operations):
         touch(s, row).stale_stock = True
         row = s.rows[row].after
 
@@ -61,6 +62,8 @@ def _follow_port(s: State, row: int, products: int) -> int:
     pumps, changed = _find_pumps(s, row), 0
     call.stock_cost = call.loss_cost = 0.0
     call.port_excess = as_excess(_crowding(s, row) / s.voyage_time) if call.kind == CALL else 0.0
+    if call.kind == CALL and s.ports[call.port].counts_operations:
+        call.port_excess += as_excess(0.2 * operations_beyond(s, row))
     for product in range(s.products):
         tank, parcel = s.tanks[call.port, product], s.parcels[row, product]
         if not tank.direction:

@@ -1,6 +1,7 @@
 """When each call starts and leaves, at what speed it is reached, and what that costs."""
 
 from mirp_linopy.kernels.references import routine
+from mirp_linopy.search.general.charters import charter_charges
 from mirp_linopy.search.general.editing import enqueue, join_port, leave_port, mark_edited
 from mirp_linopy.search.general.journal import alter, as_excess, touch
 from mirp_linopy.search.general.layout import CALL, DUST, KEEP, TOLERANCE, Record, State
@@ -204,6 +205,12 @@ def _price(s: State, row: int) -> None:
         tank, quantity = s.tanks[call.port, product], s.parcels[row, product].quantity
         if quantity > 0:
             cost += tank.setup_cost - tank.price * quantity
-    late = max(call.start - call.deadline, call.departure - s.horizon)
+    if prev.port < 2 * len(s.ports):
+        cost += access.demurrage * (call.departure - prev.departure - leg.length * pace.time)
+    beyond = max(call.start - call.deadline, call.departure - s.horizon, 0.0) / s.voyage_time
+    if len(s.charters):
+        charges, broken = charter_charges(s, row, leg.overage)
+        cost, beyond = cost + charges, beyond + broken
+        call.strained |= broken > TOLERANCE
     call.cost, call.fare = cost, fare_of(s, call)
-    call.time_excess = as_excess(late / s.voyage_time) if late > TOLERANCE else 0.0
+    call.time_excess = as_excess(beyond) if beyond > TOLERANCE else 0.0

@@ -6,16 +6,16 @@ from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.call_moves import advance
 from mirp_linopy.search.general.cargo import carry_cargo, loads
 from mirp_linopy.search.general.editing import enqueue, read_terms, remove_call
-from mirp_linopy.search.general.journal import excess_of
+from mirp_linopy.search.general.journal import crowding_charge, penalty_of
 from mirp_linopy.search.general.layout import (
     AS_BEFORE,
     AT_ONCE,
     CALL,
+    DUST,
     KEEP,
     LEAST,
     MIXED,
     MOST,
-    VESSEL_HEAD,
     WHEN_ROOM,
     Record,
     State,
@@ -24,7 +24,7 @@ from mirp_linopy.search.general.picking import early_of, only_loads
 from mirp_linopy.search.general.quantities import is_pending, set_quantities
 from mirp_linopy.search.general.stowage import stow_cargo
 from mirp_linopy.search.general.tanks import follow_tanks
-from mirp_linopy.search.general.timing import fare_of, schedule_calls
+from mirp_linopy.search.general.timing import fare_of, leg_into, schedule_calls
 
 ROUNDS = 3  # Of setting quantities, which change the times that they were set for.
 POLICIES = (KEEP, KEEP, KEEP, MOST, MOST, LEAST, MIXED, MIXED)
@@ -37,10 +37,10 @@ def draw_options(s: State) -> None:
     trial.policy = POLICIES[below(s.rng, len(POLICIES))]
     trial.timing = TIMINGS[below(s.rng, len(TIMINGS))]
     trial.pushes = int(12 / uniform(s.rng))  # Seldom many, so that the mean hardly grows.
-    trial.width = 1 + below(s.rng, 2)
+    trial.width = 1 + early_of(s, 4)
     trial.margin = 0.02 * s.voyage_time * uniform(s.rng) * below(s.rng, 2)
     trial.sweeping, trial.hurried = one_in(s.rng, 3), one_in(s.rng, 8)
-    trial.rationed = one_in(s.rng, 2)
+    trial.rationed, trial.sparing = one_in(s.rng, 2), one_in(s.rng, 8)
     trial.generous = not one_in(s.rng, 4) if s.appetite else one_in(s.rng, 16)
 
 
@@ -62,8 +62,35 @@ def drop_idle_loadings(s: State) -> None:
 
 
 @routine
+def _drop_idle_calls(s: State) -> bool:
+    """Those that now move nothing, unless they are committed or make a shortcut."""
+    dropped = False
+    for index in range(s.trial.touched):
+        row = s.touched[index]
+        call = s.rows[row]
+        idle = call.kind == CALL and call.altered and not call.pledges
+        for product in range(s.products):
+            idle = idle and s.parcels[row, product].quantity <= 0
+        if idle and not _is_shortcut(s, call):
+            remove_call(s, row, False)
+            dropped = True
+    return dropped
+
+
+@routine
+def _is_shortcut(s: State, call: Record) -> bool:
+    if not call.next:
+        return False
+    following, first, second = s.rows[call.next], leg_into(s, call), leg_into(s, s.rows[call.next])
+    direct = s.legs[s.vessels[call.vessel].chart, s.rows[call.prev].port, following.port]
+    saved = (direct.length - first.length - second.length) * s.paces[call.vessel, 0, 1].time
+    dearer = direct.cost - first.cost - second.cost - s.access[call.vessel, call.port].fee
+    return saved > call.work + 0.01 * s.voyage_time or dearer > DUST
+
+
+@routine
 def _burden(s: State, call: Record) -> float:
-    return s.totals.weight * excess_of(call) + abs(call.stock_cost)
+    return penalty_of(s, call) + abs(call.stock_cost)
 
 
 @routine
@@ -74,17 +101,14 @@ def screen(s: State, allowance: float) -> bool:
         row = s.touched[index]
         call, old = s.rows[row], s.kept_rows[row]
         hope += _burden(s, old)
-        if call.kind == VESSEL_HEAD:
-            call.cost = s.vessels[call.vessel].hire_cost * (call.next > 0)
-            call.fare = NEVER * (call.barred and call.next > 0) + call.cost * (not call.sunk)
-        elif call.edited:
+        if call.edited:
             call.fare, port = fare_of(s, call), s.ports[call.port]
             if s.rows[s.first_port + call.port].visits > port.max_visits:
                 return False
             hope += port.worth * call.moved
         if old.kind == CALL and not s.rows[old.before].touched:
             hope += _burden(s, s.kept_rows[old.before])
-        dearer += call.fare - old.fare
+        dearer += call.fare - old.fare + crowding_charge(s, row)
     if one_in(s.rng, 16):  # Now and then it helps further away.
         hope += s.totals.weight * s.totals.excess + abs(s.totals.stock_cost)
     s.trial.budget = allowance + hope - dearer
@@ -115,6 +139,8 @@ def derive(s: State) -> bool:
     rounds = 0 if s.trial.replaying else ROUNDS
     for turn in range(rounds + 1):
         carry_cargo(s)
+        while turn and _drop_idle_calls(s):
+            carry_cargo(s)
         if turn or turn == rounds or not is_pending(s):
             stow_cargo(s)
         if not schedule_calls(s, turn == 0 and rounds > 0):
