@@ -1,0 +1,1 @@
+"""The search for `general`, under the rules of multiproduct."""
