@@ -27,6 +27,7 @@ ALSO_OWN = {
     "full-cargo": ("formats/mirplib/",),
     "multiproduct": ("reporting/papers/maulana.py",),
     "time-windows": ("reporting/papers/siswanto.py",),
+    "general": ("search/multiproduct/", "search/time_windows/"),  # They use its search.
     "fixed-routes": ("reporting/papers/jiang_grossmann.py",),
 }
 
