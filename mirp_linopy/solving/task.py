@@ -85,8 +85,8 @@ class Task:
         """With the user's extension. It is built once, however long that takes."""
         if formulation not in self._programs:
             build = problem_of(self.full).formulations[formulation].build
-            build = self.extension.after(build) if self.extension else build
-            self._programs[formulation] = Program.of(self.full, formulation, build)
+            extended = self.extension.after(build) if self.extension else None
+            self._programs[formulation] = Program.of(self.full, formulation, extended)
         return self._programs[formulation]
 
     def program(self, formulation: str) -> Program:
