@@ -6,23 +6,23 @@ alone. Fleets are compared by short trials, each from the best so far with one v
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from mirp_linopy.kernels.arrays import NEVER
-from mirp_linopy.search.annealing.population import Member, Population, Run
+from mirp_linopy.search.annealing.population import Member, Population
 from mirp_linopy.search.contract import Effort
 from mirp_linopy.search.general import layout
 from mirp_linopy.search.general.chain import GeneralChain
 from mirp_linopy.search.general.layout import Solution
 from mirp_linopy.search.general.plans import Routes, assemble, routes_of, start_ports
+from mirp_linopy.search.general.restarts import best_known, cool_each
 from mirp_linopy.search.general.tables import Tables
 
 Fleet = frozenset[int]
 
 DEAR_HIRE = 0.5  # In typical voyages. Moves decide on vessels that cost less.
-TRIAL_PROGRESS = np.linspace(0.3, 1.0, 8)
+TRIAL_PROGRESS = 0.2
 TRIALS_AT_ONCE, TRIALS_PER_VESSEL = 2, 6
 
 
@@ -64,30 +64,12 @@ class Fleets:
         """Until no fleet near the best is untried, or the moves run out."""
         length = moves_left() / (TRIALS_PER_VESSEL * len(self.candidates))
         length = min(length, 4 * population.lengths.quick)
-        trial = partial(self._trial, population, effort, int(length / len(TRIAL_PROGRESS)) + 1)
-        known = population.best if population.nearest.excess <= 0 else population.nearest
-        starts = [known.solution] * TRIALS_AT_ONCE
+        starts = [best_known(population)] * TRIALS_AT_ONCE
         while starts and moves_left() > length * len(starts) and not effort.stop.is_set():
-            seeds = population.random.integers(2**63, size=len(starts))
-            for runs in list(effort.pool.map(trial, starts, seeds)):
-                population.count_in(runs)
-                self._record(runs[-1][0])
+            for member in cool_each(population, effort, starts, TRIAL_PROGRESS, length):
+                self._record(member)
             starts = self._next_starts(population.random)
             yield
-
-    def _trial(
-        self,
-        population: Population[Solution],
-        effort: Effort,
-        moves: int,
-        start: Solution,
-        seed: int,
-    ) -> list[Run[Solution]]:
-        member, runs = Member(start), []
-        for stage, progress in enumerate(TRIAL_PROGRESS):
-            runs.append(population.run(progress, moves, effort.stop, member, int(seed) + stage))
-            member = runs[-1][0]
-        return runs
 
     def _record(self, member: Member[Solution]) -> None:
         heads = member.solution.rows[1:]

@@ -15,11 +15,14 @@ from mirp_linopy.search.general.chain import GeneralChain, Tuning
 from mirp_linopy.search.general.fleets import Fleets
 from mirp_linopy.search.general.layout import Solution
 from mirp_linopy.search.general.plans import calls_of, routes_from_calls
+from mirp_linopy.search.general.restarts import Restarts, best_known
 from mirp_linopy.search.general.tables import Tables, make_tables
 
 QUICK_MOVES_PER_CALL, FULL_MOVES_PER_CALL = 500, 20_000
 ROWS_PER_CALL, PROBING_MOVES = 6, 20_000
-FLEET_SHARE, FINAL_FLEETS = 0.4, 2
+FLEET_SHARE, FINAL_FLEETS = 0.35, 2
+RESTART_SHARE, RESTART_MOVES_PER_CALL, RIVALS = 0.7, 5_000, 6
+WARM = (0.15, 1.0)  # The progress of a cycle from the best restarts.
 
 
 class GeneralSearcher(AnnealingSearcher[Solution]):
@@ -43,19 +46,28 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
         super().__init__(population, is_plan=calls is not None)
 
     def improve(self, effort: Effort, seconds: float) -> Iterator[None]:
-        schedule, fleets = Schedule(self.population, effort, seconds), self.fleets
+        """Choose the fleet; try many short coolings, if they fit; one long cycle; a reheat."""
+        population, fleets = self.population, self.fleets
+        schedule = Schedule(population, effort, seconds)
         if fleets.candidates:
-            yield from fleets.compare(self.population, effort, schedule.part(FLEET_SHARE))
+            yield from fleets.compare(population, effort, schedule.part(FLEET_SHARE))
         self._calibrate(schedule.moves_left())
-        starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]]
-        yield from schedule.cycle(1 - REHEAT_SHARE, starts or [self.start], COOLING)
+        starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]] or [self.start]
+        restarts = Restarts(population, RESTART_MOVES_PER_CALL * self.tables.expected_calls)
+        batch = 2 * schedule.batch
+        yield from restarts.run(effort, starts, batch, schedule.part(RESTART_SHARE))
+        if restarts.settled:
+            return
+        if rivals := restarts.best(RIVALS):
+            yield from schedule.cycle(1 - REHEAT_SHARE, rivals, WARM, fewest=len(rivals))
+        else:
+            yield from schedule.cycle(1 - REHEAT_SHARE, starts, COOLING)
         yield from schedule.reheat()
 
     def _calibrate(self, moves_left: float) -> None:
         population = self.population
-        known = population.best if population.nearest.excess <= 0 else population.nearest
         moves, seed = min(PROBING_MOVES, int(moves_left / 20)), population.random.integers(2**63)
-        self.tuning.calibrate(self.chain.probe(known.solution, moves, int(seed)))
+        self.tuning.calibrate(self.chain.probe(best_known(population), moves, int(seed)))
         population.moves += moves
 
     @property

@@ -1,0 +1,86 @@
+"""Short coolings, each on its own.
+
+A small instance has a few ways of sharing out its voyages, far apart, and a population soon
+gathers on the one that is easiest to find. Separate coolings also find the others.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.search.annealing.population import Member, Population, Run
+from mirp_linopy.search.contract import Effort
+from mirp_linopy.search.general.layout import Solution
+
+STAGES = 12
+FEWEST, MOST = 16, 160
+SETTLED = 0.75  # Once this share of them ends at the best cost, more would find nothing.
+SAME_COST = 1e-6
+
+
+def best_known(population: Population[Solution]) -> Solution:
+    """The best plan or, without one, the nearest to feasible."""
+    return (population.best if population.best.cost < NEVER else population.nearest).solution
+
+
+def cool_each(
+    population: Population[Solution],
+    effort: Effort,
+    starts: Sequence[Solution],
+    hottest: float,
+    moves: float,
+) -> list[Member[Solution]]:
+    """From the progress `hottest`, with so many moves each. Returns where they ended."""
+    seeds = population.random.integers(2**62, size=len(starts)).tolist()
+    cool = partial(_cool, population, effort, hottest, int(moves / STAGES))
+    coolings = list(effort.pool.map(cool, starts, seeds))
+    for runs in coolings:
+        population.count_in(runs)
+    return [runs[-1][0] for runs in coolings]
+
+
+def _cool(
+    population: Population[Solution],
+    effort: Effort,
+    hottest: float,
+    moves: int,
+    start: Solution,
+    seed: int,
+) -> list[Run[Solution]]:
+    member, runs = Member(start), []
+    for stage, progress in enumerate(np.linspace(hottest, 1.0, STAGES)):
+        runs.append(population.run(progress, moves, effort.stop, member, seed + stage))
+        member = runs[-1][0]
+    return runs
+
+
+class Restarts:
+    def __init__(self, population: Population[Solution], moves: int) -> None:
+        self.population, self.moves = population, moves
+        self.ended: list[Member[Solution]] = []
+
+    def run(
+        self, effort: Effort, starts: list[Solution], batch: int, moves_left: Callable[[], float]
+    ) -> Iterator[None]:
+        """Unless the budget is too small for enough of them."""
+        if moves_left() < FEWEST * self.moves:
+            return
+        while len(self.ended) < MOST and moves_left() > batch * self.moves:
+            if effort.stop.is_set() or self.settled:
+                return
+            chosen = [starts[(len(self.ended) + each) % len(starts)] for each in range(batch)]
+            self.ended += cool_each(self.population, effort, chosen, 0.0, self.moves)
+            yield
+
+    @property
+    def settled(self) -> bool:
+        best = self.population.best.cost
+        at_best = sum(abs(member.score - best) < SAME_COST for member in self.ended)
+        return len(self.ended) >= FEWEST and at_best >= SETTLED * len(self.ended)
+
+    def best(self, count: int) -> list[Solution]:
+        """Of different costs."""
+        by_cost = {round(member.score / SAME_COST): member.solution for member in self.ended}
+        return [by_cost[cost] for cost in sorted(by_cost)[:count]]
