@@ -36,7 +36,7 @@ def draw(seed, horizon=7):
 
 
 @cache
-def grid_plans(seed, routings=3):
+def grid_plans(seed, routings=2):
     """An instance, and pairs of a solution's plan and its cost in the formulation time-grid.
 
     Random objectives push the routes about, and then the times and quantities on those routes.

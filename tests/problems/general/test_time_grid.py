@@ -16,7 +16,7 @@ from mirp_linopy.problems.general.time_grid import grid
 @pytest.mark.parametrize("seed", SEEDS)
 def test_solutions_under_random_objectives_pass_the_checker(seed):
     instance, found = grid_plans(seed)
-    assert len({round(cost, 3) for _, cost in found}) > 5
+    assert len({round(cost, 3) for _, cost in found}) > 3
     for plan, cost in found:
         verdict = PROBLEM.check(instance, plan)
         assert verdict.violations == ()

@@ -23,7 +23,7 @@ def tank_events(instance: xr.Dataset, plan: xr.Dataset) -> xr.Dataset:
     kind, tank, moment, call, product: what happens, and when in the plan.
     slope, at_once: over the stretch up to the event, and whether its call's cargo comes at its end.
     floor, ceiling: the limits of the level at the event, the opening and closing levels included.
-    level: as planned. may_lose: whether the stretch may lose some of the rate.
+    level, rests: as planned. may_lose: whether the stretch may lose some of the rate.
     loss_cost, holding_cost: the second for each unit of level.
     """
     tanks = levels(instance).assign(holding_cost=instance.holding_cost)
@@ -43,6 +43,7 @@ def tank_events(instance: xr.Dataset, plan: xr.Dataset) -> xr.Dataset:
     events["floor"] = tanks.floor.values[sides].max(axis=0)
     events["ceiling"] = tanks.ceiling.values[sides].min(axis=0)
     events["level"], rests = _replay(events, data)
+    events["rests"] = rests
     _hold_losses(events, data, rests)
     closes = opens.shift(-1, fill_value=True)
     events.loc[closes, "floor"] = np.minimum(data.closing, events.ceiling)[closes]

@@ -37,9 +37,14 @@ def follow_levels(model: Model, events: xr.Dataset) -> None:
 def cost(model: Model, events: xr.Dataset) -> LinearExpression:
     """Losses, and holding: duration times mean level, to first order round the plan."""
     level, price = terms(model, "level"), events.holding_cost * (events.kind != OPENING)
-    duration = events.moment - events.moment.shift(event=1, fill_value=0)
-    mean = (events.level + events.level.shift(event=1, fill_value=0)) / 2
-    held = (level - _step(level) / 2) * duration + _step(terms(model, "moment")) * mean
+    before = events[["moment", "level"]].shift(event=1, fill_value=0)
+    duration, falls = events.moment - before.moment, events.rests & (events.slope < 0)
+    # Where the level falls to the floor and rests, more of it counts only until then.
+    falling = ((events.level - before.level) / events.slope).clip(0, duration)
+    held = (level - _step(level)) * falling.where(falls, duration / 2)
+    held += level * (duration / 2).where(~falls, 0)
+    mean = events.level.where(falls, (before.level + events.level) / 2)
+    held += _step(terms(model, "moment")) * mean
     return (held * price + terms(model, "lost") * events.loss_cost).sum()
 
 

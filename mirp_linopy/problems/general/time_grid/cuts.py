@@ -1,4 +1,4 @@
-"""Rows that the others imply at whole values, and that lead a solver to a first plan sooner."""
+"""Rows that the others imply at whole values, and that tighten the relaxation."""
 
 from math import inf
 
@@ -7,7 +7,8 @@ import xarray as xr
 from linopy import Model
 
 from mirp_linopy.problems.general.time_grid.states import add_state
-from mirp_linopy.problems.shared.masks import at_most_zero, terms
+from mirp_linopy.problems.shared.masks import add_masked, at_most_zero, terms
+from mirp_linopy.problems.shared.network import total_by
 
 # Keeps a rounding error from asking for one more call.
 ROUNDING = 1e-6
@@ -40,3 +41,22 @@ def require_calls(model: Model, grid: xr.Dataset, tanks: xr.Dataset) -> None:
     moments = empty_in.clip(max=last) + 1
     by_then = model.variables["served"].isel(moment=moments).to_linexpr().drop_vars("moment")
     at_most_zero(model, "service_interval", 1 - by_then + before, hard & (empty_in <= last))
+
+
+def tie_cargo_to_legs(model: Model, grid: xr.Dataset) -> None:
+    """Over the whole horizon, what a vessel discharges is `carried` there on its own legs.
+
+    Without this, a fraction of a vessel discharges in one port what another fraction loads in the
+    next, and the relaxation hardly sails.
+    """
+    arcs = model.parameters
+    ends = {"vessel": arcs.arc_vessel, "port": arcs.arc_port, "to_port": arcs.arc_to_port}
+    sailed = total_by(terms(model, "sails"), grid, **ends)
+    moves = xr.ones_like(grid.vessel, bool) & (grid.port != grid.to_port)
+    carried = add_masked(model, "carried", moves, inf)
+    at_most_zero(model, "carrying", carried - sailed * grid.capacity, moves)
+    begins = terms(model, "begins").sum("time") + (grid.start_port == grid.port) * 1
+    supply = (terms(model, "quantity").sum("time") * grid.direction).sum("product")
+    supply += begins * grid.opening_cargo.sum("product")
+    outflow = carried.sum("to_port") - carried.sum("port").rename(to_port="port")
+    at_most_zero(model, "cargo_flow", outflow - supply)

@@ -43,6 +43,7 @@ def add_constraints(model: Model, grid: xr.Dataset, legs: xr.Dataset, tanks: xr.
     stock.assure_level(model, grid, tanks)
     stock.estimate_mean_stock(model, grid, tanks)
     cuts.require_calls(model, grid, tanks)
+    cuts.tie_cargo_to_legs(model, grid)
     if grid.sizes["commitment"]:
         commitments.meet_commitments(model, grid, legs)
 
