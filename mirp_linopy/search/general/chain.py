@@ -52,7 +52,7 @@ class Tuning:
         """
         counts = rises[:8]
         if counts.sum() >= 20:
-            hottest = 0.3 * np.average(0.5 ** (np.arange(8) + 0.5), weights=counts)
+            hottest = 0.45 * np.average(0.5 ** (np.arange(8) + 0.5), weights=counts)
             self.temperatures = hottest, hottest / 25
         self.weights = 3 * self.temperatures[0], 12 * self.temperatures[0]
 
