@@ -132,7 +132,7 @@ def _balance(s: State, focus: int, product: int, policy: int, yielding: int) -> 
         share = s.shares[index]
         row, parcel = share.row, s.parcels[share.row, product]
         choice = policy if row == focus or s.trial.sweeping else KEEP
-        quantity = _choose(s, share, product, supplied, total, choice, yielding)
+        quantity = _choose(s, share, product, supplied, total, choice, yielding, row == focus)
         if abs(supplied - parcel.estimate) > DUST:
             alter(s, row)
             parcel.estimate = supplied
@@ -226,7 +226,12 @@ def _look_ahead(
         if index:
             earlier = max(s.shares[index - 1].low, supplied)
             more = min(share.wanted, share.high, earlier + parcel.most) - earlier - parcel.amount
-            room = parcel.amount + room_for(s, share.row, product, max(more, 0.0))
+            # Away from the focus, a call that already brings enough need not ask for room.
+            near = s.trial.sweeping or share.row == focus or s.shares[index - 1].row == focus
+            enough = more <= 0 or parcel.estimate + parcel.amount >= share.wanted
+            room = parcel.amount
+            if near or not enough:
+                room += room_for(s, share.row, product, max(more, 0.0))
             room = most = min(max(room, parcel.least), parcel.most)
             if yielding == HOLD:
                 most = max(room, parcel.amount)
@@ -238,7 +243,14 @@ def _look_ahead(
 
 @routine
 def _choose(
-    s: State, share: Record, product: int, supplied: float, total: float, policy: int, yielding: int
+    s: State,
+    share: Record,
+    product: int,
+    supplied: float,
+    total: float,
+    policy: int,
+    yielding: int,
+    is_focus: bool,
 ) -> float:
     call, parcel = s.rows[share.row], s.parcels[share.row, product]
     tank = s.tanks[call.port, product]
@@ -264,7 +276,9 @@ def _choose(
     needed = min(share.needed - supplied, fits)
     if max(quantity, needed) > DUST:
         quantity = max(quantity, needed, min(tank.min_quantity, fits))
-    room = parcel.amount + room_for(s, share.row, product, max(quantity - parcel.amount, 0.0))
+    room = parcel.amount
+    if is_focus or quantity > room + DUST or s.rows[parcel.source].strained:
+        room += room_for(s, share.row, product, max(quantity - room, 0.0))
     if yielding == RUN_SHORT or (yielding == HOLD and needed > max(room, parcel.amount)):
         needed = min(needed, room if yielding == RUN_SHORT else max(room, parcel.amount))
     quantity = max(min(quantity, room), needed, parcel.least)

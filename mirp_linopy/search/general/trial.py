@@ -37,7 +37,7 @@ def draw_options(s: State) -> None:
     trial.policy = POLICIES[below(s.rng, len(POLICIES))]
     trial.timing = TIMINGS[below(s.rng, len(TIMINGS))]
     trial.pushes = int(12 / uniform(s.rng))  # Seldom many, so that the mean hardly grows.
-    trial.width = 1 + early_of(s, 4)
+    trial.width = 1 + early_of(s, 2 if below(s.rng, 4) else 4)
     trial.margin = 0.02 * s.voyage_time * uniform(s.rng) * below(s.rng, 2)
     trial.sweeping, trial.hurried = one_in(s.rng, 3), one_in(s.rng, 8)
     trial.rationed, trial.sparing = one_in(s.rng, 2), one_in(s.rng, 8)
@@ -149,5 +149,6 @@ def derive(s: State) -> bool:
             break
         if not set_quantities(s):
             return False
+        s.trial.width = 1
     follow_tanks(s)
     return True
