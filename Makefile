@@ -3,7 +3,8 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 # A file's tests share solved fixtures, so each file stays on one core.
-PYTEST := $(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
+# The idle threads of BLAS spin, in each of the hundreds of processes that the tests start.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 .PHONY: run test test-fast test-slurm install lint
 

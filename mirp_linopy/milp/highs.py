@@ -1,5 +1,6 @@
 """HiGHS, on a program in memory."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -46,6 +47,8 @@ def run_highs(job: Job, on_update: OnUpdate) -> Outcome:
             stdout=subprocess.PIPE,
             stderr=output,
             start_new_session=True,
+            # numpy's idle threads would take more time than a small solve.
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         )
     assert worker.stdin and worker.stdout
     talk = Thread(

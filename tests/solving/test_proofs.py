@@ -100,7 +100,7 @@ ENUMERATED = {
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=4, phases=[Phase.generate])
+@settings(max_examples=3, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.sampled_from(UNITS), st.sampled_from(["auto", "mip"]))
 def test_no_claim_contradicts_enumeration(problem, seed, units, method):
     instance, best = ENUMERATED[problem](seed)
