@@ -77,7 +77,7 @@ def make_state(tables: Tables, size: int) -> State:
         arrays[f"{prefix}holds"] = np.zeros((size, compartments), layout.HOLD)
     arrays |= {name: padded_zeros(size, np.int64) for name in ("touched", "troubled", "unsaved")}
     return State(
-        **fixed,
+        **fixed | {"access": fixed["access"].copy()},
         **arrays,
         trial=padded_zeros(1, layout.TRIAL)[0],
         totals=padded_zeros(1, layout.TOTALS)[0],
@@ -99,6 +99,7 @@ class GeneralChain:
 
     def __init__(self, tables: Tables, size: int, tuning: Tuning) -> None:
         self.state, self.menu, self.tuning = make_state(tables, size), make_menu(tables), tuning
+        self._fees = tables.fixed["access"]["fee"]
         self._anneal = compile_kernel(kernel.anneal, self.state, self.menu, 0, 0.0, 0.0)
 
     def start(self, solution: Solution, progress: float, boost: float, seed: int) -> None:
@@ -134,6 +135,11 @@ class GeneralChain:
         self.run(moves, -NEVER)
         totals["probing"] = False
         return rises[: kernel.COMMITMENT].sum(axis=0)
+
+    def with_tolls(self, solution: Solution, tolls: np.ndarray) -> Solution:
+        """The solution priced anew: from now on each vessel pays its toll at loading ports."""
+        self.state.access["fee"] = self._fees + tolls[:, None] * self.state.ports["loads"]
+        return self.replayed(solution)
 
     def replayed(self, solution: Solution) -> Solution:
         """With all derived anew from its routes, starts, modes and amounts."""

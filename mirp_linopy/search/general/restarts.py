@@ -1,7 +1,8 @@
 """Short coolings, each on its own.
 
 A small instance has a few ways of sharing out its voyages, far apart, and a population soon
-gathers on the one that is easiest to find. Separate coolings also find the others.
+gathers on the one that is easiest to find. Separate coolings also find the others, the more so as
+each vessel pays a random toll on its voyages while they are hot.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,12 +13,15 @@ import numpy as np
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.search.annealing.population import Member, Population, Run
 from mirp_linopy.search.contract import Effort
+from mirp_linopy.search.general.chain import GeneralChain
 from mirp_linopy.search.general.layout import Solution
 
-STAGES = 12
+STAGES = 8
 FEWEST, MOST = 16, 160
 SETTLED = 0.75  # Once this share of them ends at the best cost, more would find nothing.
 SAME_COST = 1e-6
+TOLLED_PROGRESS, UNTOLLED_FROM = (0.1, 0.18, 0.26, 0.34), 0.42
+HIGHEST_TOLL = 1.0  # In typical voyages.
 
 
 def best_known(population: Population[Solution]) -> Solution:
@@ -57,8 +61,10 @@ def _cool(
 
 
 class Restarts:
-    def __init__(self, population: Population[Solution], moves: int) -> None:
-        self.population, self.moves = population, moves
+    def __init__(
+        self, population: Population[Solution], new_chain: Callable[[], GeneralChain], moves: int
+    ) -> None:
+        self.population, self.new_chain, self.moves = population, new_chain, moves
         self.ended: list[Member[Solution]] = []
 
     def run(
@@ -71,8 +77,27 @@ class Restarts:
             if effort.stop.is_set() or self.settled:
                 return
             chosen = [starts[(len(self.ended) + each) % len(starts)] for each in range(batch)]
-            self.ended += cool_each(self.population, effort, chosen, 0.0, self.moves)
+            randoms = self.population.random.spawn(batch)
+            tolled = list(effort.pool.map(partial(self._under_tolls, effort), chosen, randoms))
+            self.population.moves += sum(made for _, made in tolled)
+            chosen = [solution for solution, _ in tolled]
+            self.ended += cool_each(
+                self.population, effort, chosen, UNTOLLED_FROM, self.moves * 2 / 3
+            )
             yield
+
+    def _under_tolls(
+        self, effort: Effort, start: Solution, random: np.random.Generator
+    ) -> tuple[Solution, int]:
+        """The first third of a cooling, and its moves. A plan found in it has a false cost."""
+        chain, moves, made = self.new_chain(), self.moves // (3 * len(TOLLED_PROGRESS)), 0
+        tolls = HIGHEST_TOLL * random.random(len(chain.state.vessels))
+        member = Member(chain.with_tolls(start, tolls))
+        for progress in TOLLED_PROGRESS:
+            seed = int(random.integers(2**63))
+            member, _, more = self.population.run(progress, moves, effort.stop, member, seed, chain)
+            made += more
+        return chain.with_tolls(member.solution, 0 * tolls), made
 
     @property
     def settled(self) -> bool:

@@ -37,7 +37,7 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
         # A fleet that is too small must not rank first for the hire that it saves.
         self.tuning = Tuning()
         self.tuning.strict_weight += 20 * vessels["hire_cost"].max()
-        new_chain = partial(GeneralChain, tables, rows, self.tuning)
+        self.new_chain = new_chain = partial(GeneralChain, tables, rows, self.tuning)
         self.chain = new_chain()
         self.fleets = fleets = Fleets(tables, self.chain)
         start = fleets.solution(routes, fleets.candidates)
@@ -53,7 +53,8 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
             yield from fleets.compare(population, effort, schedule.part(FLEET_SHARE))
         self._calibrate(schedule.moves_left())
         starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]] or [self.start]
-        restarts = Restarts(population, RESTART_MOVES_PER_CALL * self.tables.expected_calls)
+        moves = RESTART_MOVES_PER_CALL * self.tables.expected_calls
+        restarts = Restarts(population, self.new_chain, moves)
         batch = 2 * schedule.batch
         yield from restarts.run(effort, starts, batch, schedule.part(RESTART_SHARE))
         if restarts.settled:
