@@ -1,6 +1,7 @@
 """Solve the six cases of `general`, and print their table for docs/benchmarks.md.
 
 python benchmarks/general.py CASES_FOLDER [--method mip] [--seeds 0 1 2] [--only NAME ...]
+python benchmarks/general.py CASES_FOLDER --scaling
 
 Each run replaces its row in general.csv as it ends, and leaves its plan in results/general.
 """
@@ -17,6 +18,7 @@ import psutil
 from tables import markdown, numbers
 
 import mirp_linopy as mirp
+from mirp_linopy.problems import problem_of
 from mirp_linopy.reporting.records import excess
 
 RUNS, RESULTS = Path(__file__).with_suffix(".csv"), Path("results/general")
@@ -30,6 +32,7 @@ CASES = {
     "lng": (120, 125_458_331),
     "cement-indonesia": (120, 503_745),
 }
+TENFOLD = {"ports": 60, "products": 4, "compartments": 8, "horizon": 110}
 
 
 def main() -> None:
@@ -38,7 +41,11 @@ def main() -> None:
     parser.add_argument("--method", default="auto")
     parser.add_argument("--seeds", type=int, nargs="*", default=[0, 1, 2])
     parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
+    parser.add_argument("--scaling", action="store_true")
     options = parser.parse_args()
+    if options.scaling:
+        print(scaling(options.folder))
+        return
     for seed in options.seeds:
         for name in options.only:
             row = pd.DataFrame([measure(options.folder / name, options.method, seed)])
@@ -73,6 +80,26 @@ def peak_megabytes(command: list[str]) -> float:
                 peak = max(peak, sum(each.memory_info().rss for each in family))
             time.sleep(0.5)
     return peak / 1e6
+
+
+def scaling(folder: Path) -> str:
+    """The search alone, on `tankers` and on an instance ten times its size."""
+    rows = {}
+    for name, instance, seconds in (
+        ("tankers", mirp.load(folder / "tankers"), 15),
+        ("generated", mirp.generate("general", 0, None, **TENFOLD), 60),
+    ):
+        run = mirp.solve(instance, method="search", threads=2, time_limit=seconds).run
+        tanks = int(problem_of(instance).complete(instance).direction.astype(bool).sum())
+        rows[name] = {
+            "tanks x periods": tanks * int(instance.horizon),
+            "vessels": instance.sizes["vessel"],
+            "first plan, s": run.get("first_plan_seconds"),
+            "µs a move": 2e6 * run["seconds"] / run["moves"],
+        }
+    return markdown(
+        {name: numbers(values, "{:.1f}") for name, values in pd.DataFrame(rows).T.items()}
+    )
 
 
 def table(runs: pd.DataFrame) -> str:

@@ -1,7 +1,7 @@
 """The stage that raises the bound, on one thread, by the recipe's relaxations."""
 
 from functools import partial
-from math import isfinite
+from math import inf, isfinite
 
 from mirp_linopy.core.optimality import OPTIMALITY_GAP
 from mirp_linopy.formats.program import Program
@@ -26,7 +26,7 @@ def bound(task: Task, seconds: float) -> None:
                 task.log.note("No bound fits in this time limit, so the plan has all of it.")
             return
         with task.log.skipping_failure():
-            _solve(task, relaxation, ends)
+            _solve(task, relaxation, inf if relaxation.always else ends)
 
 
 def _solve(task: Task, relaxation: Relaxation, ends: float) -> None:

@@ -21,12 +21,14 @@ class Relaxation:
     build: None for the formulation itself, which bounds the problem only if it is exact.
     seconds: about how long it needs to give a bound. With less left, it is skipped.
     integer: whether to branch on its integers. If not, only its LP is solved.
+    always: whether it may outlast the time for bounds, so that even a short solve gets one.
     share: the most of the time limit that it may take.
     """
 
     build: Build | None = None
     seconds: Estimate = lambda instance: 0.0
     integer: bool = False
+    always: bool = False
     share: float = 1.0
 
 

@@ -88,7 +88,7 @@ RECIPES = {
     "multiproduct": Recipe(
         searcher=_ruin_and_recreate,
         relaxations=(
-            Relaxation(voyage_totals),
+            Relaxation(voyage_totals, always=True),
             Relaxation(seconds=lambda instance: 3 * _arcs(instance, "vessel", "product") / RELAXED),
         ),
     ),
@@ -97,7 +97,7 @@ RECIPES = {
     "general": Recipe(
         searcher=_general_search,
         relaxations=(
-            Relaxation(round_trip_totals),
+            Relaxation(round_trip_totals, always=True),
             Relaxation(leg_totals, lambda instance: 1 + (count_legs(instance) / 1_500) ** 1.5),
             Relaxation(leg_totals, _seconds_to_branch_on_legs, integer=True, share=0.1),
         ),
