@@ -176,6 +176,7 @@ TRIAL = record(
     generous=FLAG,  # Tanks may get more in all than they need.
     rationed=FLAG,  # Loads are limited to the stock ashore.
     sparing=FLAG,  # Loads are limited to what pays no overage.
+    topping_up=FLAG,  # Loadings take all that there is room for.
     hurried=FLAG,  # Vessels speed up rather than be delayed.
     replaying=FLAG,
 )
@@ -230,6 +231,7 @@ class State(NamedTuple):
     first_pledge: int
     first_call: int
     voyage_time: float  # Of a typical voyage.
+    must_lift: bool  # Whether some loading tank may not overflow.
     appetite: bool  # Whether it can pay to deliver more than is needed.
     # The solution with the move on trial, without it, and the best so far.
     rows: np.ndarray

@@ -3,10 +3,12 @@
 These are estimates, kept roughly up to date. `cargo` and `stowage` then find what is true.
 """
 
+from mirp_linopy.kernels.random import below, one_in
 from mirp_linopy.kernels.references import routine
+from mirp_linopy.search.general.cargo import loads
 from mirp_linopy.search.general.charters import charter_room
 from mirp_linopy.search.general.journal import alter
-from mirp_linopy.search.general.layout import CALL, State
+from mirp_linopy.search.general.layout import CALL, DUST, State
 from mirp_linopy.search.general.stowage import compartment_room, forget_space
 from mirp_linopy.search.general.tanks import spell_at, used_by
 
@@ -100,3 +102,26 @@ def shift_cargo(s: State, source: int, row: int, product: int, change: float) ->
         source = call.next
     if row:
         alter(s, row).stale_cargo = True
+
+
+@routine
+def top_up(s: State) -> None:
+    """Have the loadings that the move changes take more than is needed, to relieve their tanks."""
+    s.trial.rationed = True
+    for index in range(s.trial.touched):
+        row = s.touched[index]
+        call = s.rows[row]
+        if call.kind != CALL or not (call.edited or call.stale_need):
+            continue
+        first = below(s.rng, s.products)
+        for turn in range(s.products):
+            product = (first + turn) % s.products
+            if loads(s, row, product) and not s.tanks[call.port, product].soft:
+                most = s.vessels[call.vessel].capacity
+                if one_in(s.rng, 2):  # Leave room for the other products.
+                    most = most / (s.products - turn) - s.parcels[row, product].cargo
+                more = room_to_carry(s, row, 0, product, most)
+                if more > DUST:
+                    extra = _surplus(s, row, product) + more
+                    shift_cargo(s, row, call.next, product, more)
+                    s.parcels[row, product].amount = max(extra, 0.0)

@@ -68,7 +68,8 @@ def insert_voyage(s: State, row: int) -> bool:
         prev = new_call(s, port, between_voyages(s, any_vessel(s), moment), moment)
         port = near_port(s, port)
         if prev and not s.ports[port].discharges:
-            return fill_up(s, prev, below(s.rng, s.products))
+            s.trial.topping_up = s.must_lift
+            return s.must_lift or fill_up(s, prev, below(s.rng, s.products))
     else:
         prev = between_voyages(s, any_vessel(s), moment - s.voyage_time * uniform(s.rng))
         prev = new_loading(s, port, prev, moment)

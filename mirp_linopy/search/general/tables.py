@@ -93,6 +93,7 @@ def make_tables(instance: xr.Dataset) -> Tables:
         "first_pledge": first_port + len(ports),
         "first_call": first_port + len(ports) + instance.sizes["commitment"],
         "voyage_time": voyage_time,
+        "must_lift": bool(hard_source),
         "appetite": bool(hard_source or ports["worth"].any()),
     }
     constant = float(instance.hire_cost.where(~instance.optional, 0).sum())

@@ -22,6 +22,7 @@ from mirp_linopy.search.general.layout import (
 )
 from mirp_linopy.search.general.picking import early_of, only_loads
 from mirp_linopy.search.general.quantities import is_pending, set_quantities
+from mirp_linopy.search.general.room import top_up
 from mirp_linopy.search.general.stowage import stow_cargo
 from mirp_linopy.search.general.tanks import follow_tanks
 from mirp_linopy.search.general.timing import fare_of, leg_into, schedule_calls
@@ -41,6 +42,7 @@ def draw_options(s: State) -> None:
     trial.margin = 0.02 * s.voyage_time * uniform(s.rng) * below(s.rng, 2)
     trial.sweeping, trial.hurried = one_in(s.rng, 3), one_in(s.rng, 8)
     trial.rationed, trial.sparing = one_in(s.rng, 2), one_in(s.rng, 8)
+    trial.topping_up = s.must_lift and one_in(s.rng, 2)
     trial.generous = not one_in(s.rng, 4) if s.appetite else one_in(s.rng, 16)
 
 
@@ -141,14 +143,17 @@ def derive(s: State) -> bool:
         carry_cargo(s)
         while turn and _drop_idle_calls(s):
             carry_cargo(s)
-        if turn or turn == rounds or not is_pending(s):
+        pending = turn == 0 and rounds > 0 and (s.trial.topping_up or is_pending(s))
+        if not pending:
             stow_cargo(s)
         if not schedule_calls(s, turn == 0 and rounds > 0):
             return False
-        if turn == rounds or not is_pending(s):
+        if turn == rounds or not (pending or is_pending(s)):
             break
         if not set_quantities(s):
             return False
+        if s.trial.topping_up and not turn:
+            top_up(s)
         s.trial.width = 1
     follow_tanks(s)
     return True

@@ -46,7 +46,10 @@ class MultiproductSearcher(GeneralSearcher):
         )
         if (charters == charters[..., :1]).all():
             charters = np.ascontiguousarray(charters[..., :1])
-        return replace(tables, fixed=fixed | {"legs": legs, "charters": charters})
+        # Vessels must end empty, so loading more than is needed relieves no tank.
+        return replace(
+            tables, fixed=fixed | {"legs": legs, "charters": charters, "must_lift": False}
+        )
 
     def from_calls(self, calls: pd.DataFrame) -> pd.DataFrame:
         return calls.assign(start=calls.period, departure=calls.period, mode="")
