@@ -14,7 +14,6 @@ from mirp_linopy.bounds.split_cargo import merged_cargo_flow
 from mirp_linopy.problems.full_cargo import class_flow
 from mirp_linopy.problems.general import polish
 from mirp_linopy.search.contract import Searcher
-from mirp_linopy.search.heuristic import Heuristic
 from mirp_linopy.solving.recipe import Polish, Recipe, Relaxation
 
 # Rough speeds, in arcs of the time-space network per second, of building a model and solving its
@@ -36,17 +35,16 @@ def _general_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int)
     return GeneralSearcher(instance, start, seed)
 
 
-def _ruin_and_recreate(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
-    from mirp_linopy.problems.multiproduct.heuristic import starting_plan
+def _multiproduct_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
+    from mirp_linopy.search.multiproduct.searcher import MultiproductSearcher
 
-    return Heuristic(starting_plan, instance, seed)
+    return MultiproductSearcher(instance, start, seed)
 
 
-def _dispatch_annealing(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
-    from mirp_linopy.problems.time_windows.heuristic import anneal_plan, compile_annealing
+def _time_windows_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
+    from mirp_linopy.search.time_windows.searcher import TimeWindowsSearcher
 
-    compile_annealing(instance)
-    return Heuristic(anneal_plan, instance, seed)
+    return TimeWindowsSearcher(instance, start, seed)
 
 
 def _arcs(instance: xr.Dataset, *also_by: str) -> int:
@@ -86,13 +84,13 @@ RECIPES = {
         branching_seconds=lambda instance: 0.2 + _class_arcs(instance) / RELAXED,
     ),
     "multiproduct": Recipe(
-        searcher=_ruin_and_recreate,
+        searcher=_multiproduct_search,
         relaxations=(
             Relaxation(voyage_totals, always=True),
             Relaxation(seconds=lambda instance: 3 * _arcs(instance, "vessel", "product") / RELAXED),
         ),
     ),
-    "time-windows": Recipe(searcher=_dispatch_annealing),
+    "time-windows": Recipe(searcher=_time_windows_search),
     "fixed-routes": Recipe(),
     "general": Recipe(
         searcher=_general_search,

@@ -11,7 +11,7 @@ PACKAGE = ROOT / "mirp_linopy"
 MAY_IMPORT = {
     "core": set(),
     "kernels": set(),
-    "problems": {"core", "kernels"},
+    "problems": {"core"},
     "search": {"core", "kernels", "problems"},
     "bounds": {"core", "problems"},
     "formats": {"core", "problems"},

@@ -1,4 +1,4 @@
-"""Replays port calls in continuous time. It shares no code with the model or the heuristic."""
+"""Replays port calls in continuous time. It shares no code with the model or the search."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

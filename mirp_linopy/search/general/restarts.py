@@ -62,8 +62,14 @@ def _cool(
 
 class Restarts:
     def __init__(
-        self, population: Population[Solution], new_chain: Callable[[], GeneralChain], moves: int
+        self,
+        population: Population[Solution],
+        new_chain: Callable[[], GeneralChain],
+        moves: int,
+        brief: bool,
     ) -> None:
+        """If `brief`, they also end once the later half has brought no gain."""
+        self.brief = brief
         self.population, self.new_chain, self.moves = population, new_chain, moves
         self.ended: list[Member[Solution]] = []
 
@@ -102,8 +108,12 @@ class Restarts:
     @property
     def settled(self) -> bool:
         best = self.population.best.cost
-        at_best = sum(abs(member.score - best) < SAME_COST for member in self.ended)
-        return len(self.ended) >= FEWEST and at_best >= SETTLED * len(self.ended)
+        if len(self.ended) < FEWEST or best >= NEVER:
+            return False
+        scores = np.array([member.score for member in self.ended])
+        half = len(scores) // 2
+        stalled = scores[half:].min() > scores[:half].min() - SAME_COST
+        return bool((scores < best + SAME_COST).mean() >= SETTLED or (self.brief and stalled))
 
     def best(self, count: int) -> list[Solution]:
         """Of different costs."""

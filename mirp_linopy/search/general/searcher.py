@@ -18,15 +18,18 @@ from mirp_linopy.search.general.plans import calls_of, routes_from_calls
 from mirp_linopy.search.general.restarts import Restarts, best_known
 from mirp_linopy.search.general.tables import Tables, make_tables
 
-QUICK_MOVES_PER_CALL, FULL_MOVES_PER_CALL = 500, 20_000
+QUICK_MOVES_PER_CALL = 500
 ROWS_PER_CALL, PROBING_MOVES = 6, 20_000
 FLEET_SHARE, FINAL_FLEETS = 0.35, 2
-RESTART_SHARE, RESTART_MOVES_PER_CALL, RIVALS = 0.7, 5_000, 6
+RESTART_SHARE, RIVALS = 0.7, 6
 WARM = (0.15, 1.0)  # The progress of a cycle from the best restarts.
 
 
 class GeneralSearcher(AnnealingSearcher[Solution]):
     """Another problem may use it, by translating its instance and its calls."""
+
+    moves_per_call = 5_000  # Of a restart. A member of a long cycle has four times as many.
+    brief = False  # Whether it should end once it stalls, as a solver goes on from its plan.
 
     def __init__(self, instance: xr.Dataset, calls: pd.DataFrame | None, seed: int) -> None:
         self.tables = tables = self.make_tables(instance)
@@ -41,7 +44,7 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
         self.chain = new_chain()
         self.fleets = fleets = Fleets(tables, self.chain)
         start = fleets.solution(routes, fleets.candidates)
-        lengths = Lengths(QUICK_MOVES_PER_CALL * size, FULL_MOVES_PER_CALL * size, 10_000)
+        lengths = Lengths(QUICK_MOVES_PER_CALL * size, 4 * self.moves_per_call * size, 10_000)
         population = Population(new_chain, start, seed, lengths, negligible=0.0)
         super().__init__(population, is_plan=calls is not None)
 
@@ -53,8 +56,8 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
             yield from fleets.compare(population, effort, schedule.part(FLEET_SHARE))
         self._calibrate(schedule.moves_left())
         starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]] or [self.start]
-        moves = RESTART_MOVES_PER_CALL * self.tables.expected_calls
-        restarts = Restarts(population, self.new_chain, moves)
+        moves = self.moves_per_call * self.tables.expected_calls
+        restarts = Restarts(population, self.new_chain, moves, self.brief)
         batch = 2 * schedule.batch
         yield from restarts.run(effort, starts, batch, schedule.part(RESTART_SHARE))
         if restarts.settled:

@@ -25,6 +25,9 @@ STAYING = 0.5  # The length of the leg between two calls at one port: any part o
 
 
 class MultiproductSearcher(GeneralSearcher):
+    moves_per_call = 1_000
+    brief = True
+
     def make_tables(self, instance: xr.Dataset) -> Tables:
         tables = make_tables(_as_general(instance))
         fixed, per_unit = tables.fixed, tables.money / tables.cargo

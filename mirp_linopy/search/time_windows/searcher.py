@@ -12,6 +12,9 @@ from mirp_linopy.search.general.tables import Tables, make_tables
 
 
 class TimeWindowsSearcher(GeneralSearcher):
+    moves_per_call = 2_500
+    brief = True
+
     def make_tables(self, instance: xr.Dataset) -> Tables:
         own = instance[[name for name in time_windows.PROBLEM.fields if name in instance]]
         tables = make_tables(general.PROBLEM.complete(own.assign_coords(instance.coords)))

@@ -1,12 +1,12 @@
 from pathlib import Path
-from threading import Event
 
 import pytest
+from search.running import plan_of
 
 import mirp_linopy
-from mirp_linopy.problems.multiproduct import PROBLEM, heuristic
-from mirp_linopy.problems.multiproduct.heuristic import starting_plan
+from mirp_linopy.problems.multiproduct import PROBLEM
 from mirp_linopy.reporting.papers import maulana
+from mirp_linopy.search.multiproduct.searcher import MultiproductSearcher
 
 INSTANCES = Path(__file__).parents[3] / "instances"
 PAPER = INSTANCES / "maulana-2019"
@@ -41,7 +41,6 @@ def test_the_comparison_sets_our_plan_beside_the_printed_one(solved):
     assert any("port H" in remark for remark in remarks)
 
 
-def test_the_baltic_example_has_a_plan(monkeypatch):
-    monkeypatch.setattr(heuristic, "PATIENCE", 0.1)
+def test_the_baltic_example_has_a_plan():
     full = PROBLEM.complete(mirp_linopy.load(INSTANCES / "baltic-fuels"))
-    assert PROBLEM.check(full, starting_plan(full, 1e6, 0, Event())).violations == ()
+    assert PROBLEM.check(full, plan_of(MultiproductSearcher, full)).violations == ()

@@ -1,5 +1,3 @@
-from threading import Event
-
 import numpy as np
 import pytest
 from hypothesis import Phase, example, given, settings
@@ -15,10 +13,11 @@ from problems.multiproduct.cases import (
     optimum,
     program_of,
 )
+from search.running import plan_of
 
 from mirp_linopy.bounds.multiproduct import voyage_totals
 from mirp_linopy.problems.multiproduct import PROBLEM
-from mirp_linopy.problems.multiproduct.heuristic import starting_plan
+from mirp_linopy.search.multiproduct.searcher import MultiproductSearcher
 
 # Ada loads 6 and 6, and discharges at East and then at Isle: hire 100, legs 20, fees 15, overage
 # 3 x (2 + 2), netback 12. Another unit would pay 3 in overage to earn 1.
@@ -98,12 +97,12 @@ def random_coast(seed):
 @settings(max_examples=5, phases=[Phase.explicit, Phase.generate])
 @given(st.integers(0, 10**6))
 @example(3460)
-def test_model_checker_relaxation_and_heuristic_agree(seed):
+def test_model_checker_relaxation_and_search_agree(seed):
     full = completed(random_coast(seed))
     program = program_of(full)
     best, solution = optimum(program)
     assert optimum(program_of(full, voyage_totals).relaxed())[0] <= best + 1e-4
-    start = starting_plan(full, 1e6, 0, Event())
+    start = plan_of(MultiproductSearcher, full)
     # The solver's quantities are off by its tolerance, too much to be fixed in an LP as they are.
     for plan in (start, None if solution is None else program.decode(solution).round(4)):
         if plan is not None:

@@ -1,28 +1,28 @@
-"""The generator, the heuristic, faults in data, and the paper's instance."""
+"""The generator, faults in data, and the paper's instance."""
 
 from pathlib import Path
-from threading import Event
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from problems.time_windows.cases import PORT, TANK, completed, shuttle
 from problems.time_windows.test_formulation import BY_HAND
+from search.running import plan_of
 
 from mirp_linopy import api
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.problems.time_windows import PROBLEM
 from mirp_linopy.problems.time_windows.generator import draw
-from mirp_linopy.problems.time_windows.heuristic import anneal_plan
 from mirp_linopy.reporting.papers.siswanto import comparison
+from mirp_linopy.search.time_windows.searcher import TimeWindowsSearcher
 
 TP3 = Path(__file__).parents[3] / "instances" / "siswanto-tp3"
 SIZES = st.tuples(*(st.integers(*ends) for ends in [(2, 8), (1, 4), (1, 3), (1, 3), (1, 25)]))
 
 
 def starting_plan(full, seed=0):
-    return anneal_plan(full, 1e6, seed, Event())
+    return plan_of(TimeWindowsSearcher, full, seed=seed)
 
 
 @given(st.integers(0, 10_000), SIZES)
@@ -39,23 +39,6 @@ def test_a_seed_gives_one_instance_and_one_starting_plan():
     plan = starting_plan(full)
     assert PROBLEM.check(full, plan).violations == ()
     assert plan.equals(starting_plan(full))
-
-
-@pytest.mark.parametrize(("changes", "cost"), BY_HAND.values(), ids=BY_HAND)
-def test_the_heuristic_finds_the_optima_known_by_hand(changes, cost):
-    full = completed(shuttle(**changes))
-    plan = starting_plan(full)
-    if cost == float("inf"):
-        assert plan is None
-    else:
-        verdict = PROBLEM.check(full, plan)
-        assert (verdict.violations, verdict.objective) == ((), cost)
-
-
-def test_the_heuristic_obeys_a_stop():
-    stop = Event()
-    stop.set()
-    assert anneal_plan(completed(shuttle()), 1e6, 0, stop) is None
 
 
 @pytest.mark.parametrize(

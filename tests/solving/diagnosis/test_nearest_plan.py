@@ -1,5 +1,6 @@
 from dataclasses import replace
 from math import inf
+from types import SimpleNamespace
 
 import pytest
 from problems.split_cargo.cases import by_period, calls_of, small, solved, tiny
@@ -8,7 +9,6 @@ from problems.split_cargo.enumeration import optimum
 import mirp_linopy as mirp
 from mirp_linopy.core.settings import Settings
 from mirp_linopy.problems import problem_of
-from mirp_linopy.search.heuristic import Heuristic
 from mirp_linopy.solving.diagnosis import explain
 from mirp_linopy.solving.diagnosis.elastic import Elastic
 from mirp_linopy.solving.recipe import Recipe
@@ -142,7 +142,7 @@ def test_problems_with_several_products_get_their_nearest_plan(problem, sizes):
     assert any(note.endswith("the least possible to within 1 %.") for note in plan.notes)
 
 
-def test_the_heuristic_is_tried_on_tanks_widened_by_bisection(tmp_path):
+def test_the_search_is_tried_on_tanks_widened_by_bisection(tmp_path):
     task, widths = task_at(small(**LATE), tmp_path), []
     prompt = calls_of(
         ("Ada", "Well", 0, 100),
@@ -151,13 +151,14 @@ def test_the_heuristic_is_tried_on_tanks_widened_by_bisection(tmp_path):
         ("Bea", "Well", 2, 100),
     )
 
-    def heuristic(wide, *_):
+    def searcher(wide, *_):
         widths.append(float(wide.opening_stock[0]) - 150)
         if len(widths) == 3:
             task.budget.stop.set()
-        return prompt if problem_of(wide).check(wide, prompt).feasible else None
+        cost = 0.0 if problem_of(wide).check(wide, prompt).feasible else float("inf")
+        return SimpleNamespace(first_plan=lambda *_: [None], best_cost=cost, calls=lambda: prompt)
 
-    task = replace(task, recipe=Recipe(lambda wide, _, seed: Heuristic(heuristic, wide, seed)))
+    task = replace(task, recipe=Recipe(searcher))
     explain(task)
     # Doing nothing leaves North 75 short, and the plan 15.
     assert widths == [37.5, 7.5, 11.25]

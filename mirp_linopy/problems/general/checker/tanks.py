@@ -50,6 +50,8 @@ def _with_soft_limit(replay: Replay, tank: Tank, stock: Curve) -> Curve:
     stretches = zip(moments[:-1], moments[1:], levels[:-1], levels[1:], limits, strict=True)
     for begin, end, first, last, limit in stretches:
         beyond_first, beyond_last = sign * (first - limit), sign * (last - limit)
+        if points and beyond_first > lost:  # The limit steps past the stock, which jumps with it.
+            points.append((max(begin - 1e-9, points[-1][0]), first - sign * lost))
         lost = max(lost, beyond_first)
         points.append((begin, first - sign * lost))
         if beyond_last > lost:
