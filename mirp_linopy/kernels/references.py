@@ -56,7 +56,7 @@ class PointerModel(extending.models.PrimitiveModel):
 class Members(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, kind: Reference, name: str) -> Any:
+    def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
         member = kind.target[kind.target.fields.index(name)]
         return Table(member) if isinstance(member, types.Array) else member
 
@@ -151,4 +151,4 @@ def _refer(typing_context: Any, named_tuple: Any) -> Any:
 
 
 # Within a kernel: what reads like the named tuple, until that kernel returns.
-by_reference: Callable[[Any], Any] = extending.intrinsic(_refer)
+by_reference: Any = extending.intrinsic(_refer)

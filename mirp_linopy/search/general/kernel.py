@@ -7,7 +7,7 @@ import numpy as np
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.random import below, between, one_in, uniform
 from mirp_linopy.kernels.references import by_reference, routine
-from mirp_linopy.search.general import call_moves, route_moves
+from mirp_linopy.search.general import call_moves, route_moves, run_moves
 from mirp_linopy.search.general.editing import mark_edited, price_hire
 from mirp_linopy.search.general.journal import (
     alter,
@@ -170,19 +170,19 @@ def _propose(s: State, move: int) -> bool:
     if move == RELOCATE:
         return route_moves.relocate_call(s, row)
     if move == SPLIT_OFF:
-        return route_moves.split_off(s, row)
+        return run_moves.split_off(s, row)
     if move == CHANGE_PORT:
         return route_moves.change_port(s, row)
     if move == MOVE_RUN:
-        return route_moves.move_run(s, row)
+        return run_moves.move_run(s, row)
     if move == REVERSE:
-        return route_moves.reverse_run(s, row)
+        return run_moves.reverse_run(s, row)
     if move == SWAP_CALLS:
-        return route_moves.swap_calls(s, row)
+        return run_moves.swap_calls(s, row)
     if move == MOVE_VOYAGE:
-        return route_moves.move_voyage(s, row)
+        return run_moves.move_voyage(s, row)
     if move == SWAP_VOYAGES:
-        return route_moves.swap_voyages(s, row)
+        return run_moves.swap_voyages(s, row)
     if move == SHIFT:
         return call_moves.shift_call(s, row)
     if move == SPEED:

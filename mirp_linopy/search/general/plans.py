@@ -8,8 +8,9 @@ import pandas as pd
 
 from mirp_linopy.problems.general import PROBLEM
 from mirp_linopy.search.general import layout
+from mirp_linopy.search.general.columns import positions, scaled
 from mirp_linopy.search.general.layout import SKIP, Solution
-from mirp_linopy.search.general.tables import Tables, positions, scaled
+from mirp_linopy.search.general.tables import Tables
 
 UNMET_EXCESS = 3.0  # Of a commitment without a call: more than being late usually comes to.
 

@@ -7,9 +7,16 @@ import numpy as np
 import xarray as xr
 
 from mirp_linopy.kernels.arrays import NEVER
-from mirp_linopy.problems.general.legs import sailing_rates
 from mirp_linopy.search.general import layout
+from mirp_linopy.search.general.columns import filled, positions, scaled
 from mirp_linopy.search.general.covers import compartment_tables
+from mirp_linopy.search.general.voyages import (
+    calls_needed,
+    leg_tables,
+    periods_apart,
+    pump_times,
+    typical_voyage,
+)
 
 
 @dataclass(frozen=True)
@@ -24,34 +31,14 @@ class Tables:
     compartments: np.ndarray  # Likewise.
 
 
-def scaled(values: Any, unit: float = 1.0) -> np.ndarray:
-    """Rounded to 36 bits, so that the user's units leave no trace. Infinity becomes NEVER."""
-    fraction, exponent = np.frexp(np.clip(np.asarray(values, float) / unit, -NEVER, NEVER))
-    return np.ldexp(np.round(fraction * 2.0**36) / 2.0**36, exponent)
-
-
-def filled(dtype: np.dtype, **fields: Any) -> np.ndarray:
-    arrays = {name: np.asarray(values) for name, values in fields.items()}
-    table = np.zeros(np.broadcast_shapes(*(each.shape for each in arrays.values())), dtype)
-    for name, values in arrays.items():
-        table[name] = values
-    return table
-
-
-def positions(labels: xr.DataArray, names: xr.DataArray, blank: int = -1) -> np.ndarray:
-    places = {label: place for place, label in enumerate(labels.values)}
-    found = [places.get(name, blank) for name in names.values.ravel()]
-    return np.array(found, int).reshape(names.shape)
-
-
 def make_tables(instance: xr.Dataset) -> Tables:
     cargo = float(instance.capacity.max()) or 1.0
-    charts, legs, paces, modes = _sailing(instance)
-    apart = _periods_apart(charts, legs, paces)
+    charts, legs, paces, modes = leg_tables(instance)
+    apart = periods_apart(charts, legs, paces)
     supplies = (instance.direction.values < 0) @ (instance.direction.values > 0).T
     sources = np.argsort(np.where(supplies, apart.T, np.inf), axis=1, kind="stable")
-    calls = _calls_needed(instance)
-    money, voyage_time = _typical_voyage(instance, charts, legs, paces, sources, supplies, calls)
+    calls = calls_needed(instance)
+    money, voyage_time = typical_voyage(instance, charts, legs, paces, sources, supplies, calls)
     for table in (legs, paces):
         table["cost"] = np.where(table["cost"] < NEVER, scaled(table["cost"], money), NEVER)
     dedicated = positions(instance["product"], instance.dedicated_to)
@@ -76,7 +63,7 @@ def make_tables(instance: xr.Dataset) -> Tables:
         "paces": paces,
         "legs": legs,
         "access": _access(instance, cargo, money),
-        "pump_times": np.ascontiguousarray(_pump_times(instance, cargo)),
+        "pump_times": np.ascontiguousarray(pump_times(instance, cargo)),
         "ports": ports,
         "days": _days(instance),
         "tanks": tanks,
@@ -99,91 +86,6 @@ def make_tables(instance: xr.Dataset) -> Tables:
     constant = float(instance.hire_cost.where(~instance.optional, 0).sum())
     expected = int(calls.sum()) + instance.sizes["commitment"] + 2
     return Tables(instance, fixed, cargo, money, constant, expected, modes, stowage.order)
-
-
-def _sailing(instance: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """A leg's length is its distance for a vessel with speeds, and otherwise its time."""
-    rates = sailing_rates(instance)
-    own = instance.has_speeds.values[:, None, None]
-    time = np.where(own, rates.periods_per_km.values, 1.0)
-    cost = np.where(own, rates.cost_per_km.values, 0.0)
-    slowness = np.where(instance.has_mode, -time[:, :, 1], np.inf)
-    modes = np.argsort(slowness, axis=1, kind="stable")
-    paces = filled(layout.PACE, time=np.nan_to_num(time), cost=np.nan_to_num(cost))
-    paces = np.ascontiguousarray(np.take_along_axis(paces, modes[:, :, None], axis=1))
-    known: dict[bytes, int] = {}
-    tables: list[np.ndarray] = []
-    charts, ports = [], instance.sizes["port"]
-    distance, times, costs = (
-        instance[n].values for n in ("distance", "travel_time", "travel_cost")
-    )
-    for vessel, has_speeds in enumerate(own.ravel()):
-        length, toll = (distance, 0.0) if has_speeds else (times[vessel], costs[vessel])
-        legs = np.zeros((2 * ports + 1, ports), layout.LEG)
-        legs["length"][:ports] = np.nan_to_num(length, posinf=0.0)
-        legs["cost"][:ports] = np.where(np.isfinite(length + toll), toll, NEVER)
-        legs[np.arange(ports), np.arange(ports)] = 0
-        legs[ports:-1] = legs[:ports]
-        charts.append(known.setdefault(legs.tobytes(), len(tables)))
-        if charts[-1] == len(tables):
-            tables.append(legs)
-    return np.array(charts), np.stack(tables), paces, modes
-
-
-def _periods_apart(charts: np.ndarray, legs: np.ndarray, paces: np.ndarray) -> np.ndarray:
-    ports = legs.shape[2]
-    apart = np.full((ports, ports), NEVER)
-    for chart, table in enumerate(legs[:, :ports]):
-        time = table["length"] * paces["time"][charts == chart, 0, 1].mean()
-        apart = np.minimum(apart, np.where(table["cost"] < NEVER, time, NEVER))
-    return apart
-
-
-def _calls_needed(instance: xr.Dataset) -> np.ndarray:
-    """Roughly, by port. Loading tanks that may overflow need only serve the others."""
-    ship = float(instance.capacity.mean())
-    total = instance.rate.sum("time").values * (instance.direction.values != 0)
-    demand = (total * (instance.direction.values < 0)).sum(axis=0)
-    total = np.where(instance.overflow_cost.notnull(), np.minimum(total, demand), total)
-    span = (instance.max_stock - instance.min_stock).mean("time").values
-    parcel = np.maximum(np.minimum(np.minimum(span, instance.max_quantity.values), ship), ship / 50)
-    with np.errstate(invalid="ignore"):
-        calls = np.nan_to_num(np.maximum((total / parcel).max(axis=1), total.sum(axis=1) / ship))
-    return np.ceil(scaled(np.minimum(calls, 4.0 * int(instance.horizon))))
-
-
-def _typical_voyage(
-    instance: xr.Dataset,
-    charts: np.ndarray,
-    legs: np.ndarray,
-    paces: np.ndarray,
-    sources: np.ndarray,
-    supplies: np.ndarray,
-    calls: np.ndarray,
-) -> tuple[float, float]:
-    """The mean cost and time of a round trip to a port from its nearest source."""
-    ports = np.arange(len(sources))
-    source = np.where(supplies.any(axis=1), sources[:, 0], np.roll(ports, 1))
-    leg = legs[:, source, ports][charts]
-    weights = (leg["cost"] < NEVER) * (supplies.any(axis=1) * calls + 1e-6) + 1e-200
-    pumping = _pump_times(instance, 1.0).max(axis=2) * instance.capacity.values[:, None] / 2
-    work = (instance.entry_time + instance.exit_time).values + pumping
-    stay = instance.port_fee.values + instance.berth_cost.values * work
-    stay = stay + instance.setup_cost.values.sum(axis=1)
-    time = leg["length"] * paces["time"][:, 0].sum(axis=1)[:, None] + work + work[:, source]
-    cost = leg["length"] * paces["cost"][:, 0].sum(axis=1)[:, None] + stay + stay[:, source]
-    cost += 2 * leg["cost"] * (leg["cost"] < NEVER) + instance.hire_rate.values[:, None] * time
-    by_cargo = abs(instance.price) + instance.shortage_cost.fillna(instance.overflow_cost).fillna(0)
-    by_cargo = by_cargo + instance.holding_cost * instance.horizon
-    other = float(by_cargo.max() * instance.capacity.mean() + instance.hire_cost.mean())
-    money = max(float(np.average(cost, weights=weights)), other / 1000) or 1.0
-    return money, float(scaled(max(np.average(time, weights=weights), 0.1)))
-
-
-def _pump_times(instance: xr.Dataset, cargo: float) -> np.ndarray:
-    rate = instance.pump_rate.values
-    usable = (instance.direction.values != 0) & (rate > 0)
-    return scaled(cargo / np.where(usable, rate, np.inf))
 
 
 def _access(instance: xr.Dataset, cargo: float, money: float) -> np.ndarray:

@@ -13,9 +13,10 @@ import xarray as xr
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.problems import general, multiproduct
 from mirp_linopy.search.general import layout
+from mirp_linopy.search.general.columns import filled, scaled
 from mirp_linopy.search.general.layout import Solution
 from mirp_linopy.search.general.searcher import GeneralSearcher
-from mirp_linopy.search.general.tables import Tables, filled, make_tables, scaled
+from mirp_linopy.search.general.tables import Tables, make_tables
 
 UNCHANGED = (
     *("horizon", "role", "rate", "opening_stock", "berths", "max_visits", "allowed", "port_fee"),

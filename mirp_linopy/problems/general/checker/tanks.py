@@ -46,7 +46,8 @@ def _with_soft_limit(replay: Replay, tank: Tank, stock: Curve) -> Curve:
     if np.isnan(cost):
         return stock
     limits = (data.max_stock if sign > 0 else data.min_stock)[tank][moments[:-1].astype(int)]
-    points, lost = [], 0.0
+    points: list[tuple[float, float]] = []
+    lost = 0.0
     stretches = zip(moments[:-1], moments[1:], levels[:-1], levels[1:], limits, strict=True)
     for begin, end, first, last, limit in stretches:
         beyond_first, beyond_last = sign * (first - limit), sign * (last - limit)
