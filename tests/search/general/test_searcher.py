@@ -28,7 +28,7 @@ def town(**changes):
 
 
 @pytest.mark.parametrize(
-    ("capacities", "hires"), product([(100, 100), (150, 80), (60, 100)], [(0, 0), (500, 40)])
+    ("capacities", "hires"), [*product([(100, 100), (150, 80), (60, 100)], [(0, 0), (500, 40)])]
 )
 def test_it_reaches_the_optimum_by_enumeration(capacities, hires):
     fleet = {"capacity": (VESSEL, list(capacities)), "hire_cost": (VESSEL, list(hires))}
