@@ -87,7 +87,7 @@ def scaling(folder: Path) -> str:
     rows = {}
     for name, instance, seconds in (
         ("tankers", mirp.load(folder / "tankers"), 15),
-        ("generated", mirp.generate("general", 0, None, **TENFOLD), 60),
+        ("generated", mirp.generate("general", 1, None, **TENFOLD), 60),
     ):
         run = mirp.solve(instance, method="search", threads=2, time_limit=seconds).run
         tanks = int(problem_of(instance).complete(instance).direction.astype(bool).sum())
