@@ -54,3 +54,13 @@ def test_a_shortage_is_not_made_up_to_reach_the_closing_stock():
 def test_a_plan_without_calls_stays_as_it_is():
     better, cost = polished(PROBLEM.complete(shuttle()), calls())
     assert (len(better), cost) == (0, 0)
+
+
+def test_rounding_cannot_swap_two_calls():
+    instance = PROBLEM.complete(shuttle())
+    plan = calls(call("Town", 2, 2), call("Town", 3, 3))
+    program = Program.of(instance, "time-grid", lambda *both: polish.build(*both, plan))
+    values = dict(program.values(solve(program)))
+    values["start"] = values["start"].copy(data=[2, 2 - 1e-13])
+    values["departure"] = values["departure"].copy(data=[2, 3])
+    assert polish.decode(instance, program.model, values, plan).start.tolist() == [2, 2]

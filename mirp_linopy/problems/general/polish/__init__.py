@@ -45,8 +45,9 @@ def decode(instance: xr.Dataset, model: Model, values: Values, calls: pd.DataFra
     if calls.empty:
         return calls
     vessels, ports = (model.parameters[f"call_{dim}"].values for dim in ("vessel", "port"))
-    start = values["start"].values
-    departure = np.maximum(start, values["departure"].values)
+    # Rounding may put a call a hair before the last one, which would swap them for a reader.
+    moments = pd.Series(np.column_stack([values["start"], values["departure"]]).ravel())
+    start, departure = moments.groupby(vessels.repeat(2)).cummax().to_numpy().reshape(-1, 2).T
     modes = (values["steams"].values + instance.has_mode.values[vessels]).argmax(axis=1)
     stays: list[Any] = [vessels, ports, start, departure, modes, values["moved"].values]
     return plan_table(instance, zip(*stays, strict=True))
