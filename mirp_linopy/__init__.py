@@ -6,28 +6,10 @@ from typing import TYPE_CHECKING, Any
 from mirp_linopy.core.errors import InputError, MirpError, SolverError
 
 if TYPE_CHECKING:
-    from mirp_linopy.api import (
-        Plan,
-        Verdict,
-        Violation,
-        build,
-        check,
-        convert,
-        export,
-        figures,
-        generate,
-        init,
-        instance,
-        load,
-        load_plan,
-        plan_from,
-        report,
-        solve,
-        tables,
-    )
+    from mirp_linopy.api import *  # noqa: F403
 
 __version__ = "0.2.0"
-__all__ = [
+__all__ = [  # noqa: F405
     "InputError",
     "MirpError",
     "Plan",

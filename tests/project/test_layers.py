@@ -20,6 +20,8 @@ MAY_IMPORT = {
     "solving": {"core", "problems", "formats", "search", "bounds", "milp"},
     "study": {"core", "problems", "formats"},
 }
+MAY_IMPORT["api"] = set(MAY_IMPORT)
+MAY_IMPORT["cli"] = {"core"}  # And the public names, which load on first use.
 NAME_ALL = ("core/registry.py", "solving/recipes.py")
 # What belongs to a problem, beside the packages and modules that bear its name.
 ALSO_OWN = {

@@ -1,0 +1,79 @@
+"""The verb that finds a plan."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from mirp_linopy.api.given import AnyCalls, AnyInstance, File, as_path, plan_source, spare
+from mirp_linopy.api.instances import load
+from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.instance import with_distances
+from mirp_linopy.core.plan import Plan
+from mirp_linopy.core.settings import DEFAULT_SECONDS, Settings, available_threads
+from mirp_linopy.formats.atomic import require_writable
+
+if TYPE_CHECKING:
+    from mirp_linopy.problems.contract import Build
+    from mirp_linopy.solving.supervision import OnProgress
+
+
+def solve(
+    instance: AnyInstance,
+    output: File | None = None,
+    *,
+    horizon: int | None = None,
+    problem: str | None = None,
+    formulation: str | None = None,
+    method: str = "auto",
+    solver: str = "highs",
+    time_limit: float = DEFAULT_SECONDS,
+    threads: int | None = None,
+    seed: int = 0,
+    gap: float = 0.0,
+    iterations: int | None = None,
+    start: AnyCalls | None = None,
+    model_file: File | None = None,
+    log: File | None = None,
+    on_progress: "OnProgress | None" = None,
+    extend: "Build | None" = None,
+) -> Plan:
+    """Find the best plan within `time_limit` seconds. Ctrl-C or SIGTERM ends with the best so far.
+
+    output: a .nc file, which also gets the best plan as the solve goes. A plan that is there
+        already is kept if this solve is stopped before it has one.
+    threads: by default, all cores.
+    gap: stop once the plan is proven within this share of the optimum.
+    iterations: a budget of search moves, under which a seed always gives the same plan.
+    start: a plan to continue from.
+    model_file: the exported model of this instance and formulation, to save writing it again.
+        A file of other data is refused.
+    log: a file for the solver's output.
+    on_progress: called with the seconds used, the best objective and the best bound.
+    extend: called with the linopy model and the instance, to add constraints, variables or costs.
+        The plan, its status and its bound are then those of the extended model.
+    """
+    from mirp_linopy.solving import supervision
+
+    threads = available_threads() if threads is None else threads
+    settings = Settings(formulation, method, solver, time_limit, threads, seed, gap, iterations)
+    loaded = with_distances(load(instance, horizon=horizon, problem=problem))
+    calls = None if start is None else _calls(loaded, start, formulation)
+    if output is not None:
+        if as_path(output).suffix.lower() != ".nc":
+            raise InputError(
+                f"{output}: a solve writes netCDF. End it in .nc, then `mirp convert`."
+            )
+        spare(instance, output)
+        require_writable(as_path(output))
+    files = {"output": output, "model_file": model_file, "log": log}
+    paths = {name: None if file is None else as_path(file) for name, file in files.items()}
+    return supervision.solve(
+        loaded, settings, start=calls, extend=extend, on_progress=on_progress, **paths
+    )
+
+
+def _calls(instance: xr.Dataset, plan: AnyCalls, formulation: str | None) -> pd.DataFrame:
+    from mirp_linopy.formats.plans import checked_plan
+
+    return checked_plan(instance, plan_source(plan), formulation).calls

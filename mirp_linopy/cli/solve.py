@@ -1,0 +1,51 @@
+"""`mirp solve`"""
+
+import sys
+from math import isnan
+from typing import Any
+
+import mirp_linopy as mirp
+from mirp_linopy.cli.arguments import (
+    DONE,
+    MODEL,
+    NO_FEASIBLE_PLAN,
+    SOLVING,
+    Verbs,
+)
+
+CLEAR_LINE = "\r\033[K"
+
+
+def declare(verbs: Verbs) -> None:
+    verbs.add(
+        "solve",
+        "Find a checked plan. Ctrl-C saves the best so far.",
+        "mirp solve instance.nc --time-limit 60 -o plan.nc",
+        *("instance", *MODEL, *SOLVING, "--start", "--log"),
+        output="the plan, a .nc file",
+    )
+
+
+def run(**options: Any) -> int:
+    live = sys.stderr.isatty()
+    try:
+        plan = mirp.solve(**options, on_progress=_show_progress if live else None)
+    finally:
+        print(CLEAR_LINE * live, end="", file=sys.stderr)
+    for note in plan.notes:
+        print(note)
+    gap = "" if isnan(plan.gap) else f", gap {plan.gap:.2%}"
+    figures = f"objective {_number(plan.objective)}, bound {_number(plan.bound)}{gap}"
+    print(f"{plan.status}: {figures}, {plan.run['seconds']:.1f} s")
+    if not plan.run.get("output_kept"):
+        print(f"wrote {options['output']}")
+    return DONE if plan.feasible else NO_FEASIBLE_PLAN
+
+
+def _show_progress(seconds: float, objective: float, bound: float) -> None:
+    line = f"{seconds:6.1f} s   best plan {_number(objective)}   bound {_number(bound)}"
+    print(CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+
+
+def _number(value: float) -> str:
+    return "none" if isnan(value) else f"{value:.3f}"
