@@ -1,5 +1,6 @@
 """When a call of one plan is the same call in another, and what has become of it."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -21,9 +22,8 @@ CHANGES: tuple[Change, ...] = ("kept", "shifted", "reassigned", "dropped", "adde
 SAME_TIME, SAME_QUANTITY = 1e-4, 1e-5
 # A call that moves by more periods than this counts as changed.
 FREE_SHIFT = 1.0
-# A vessel's call may move this many periods, or this share of the shared time if that is more,
-# and still be the same call. With another vessel it may move half as far.
-REACH, REACH_SHARE = 7.0, 0.25
+# In choosing between pairings, another vessel is as unlike as a shift of this many periods.
+OTHER_VESSEL = 2.0
 
 
 @dataclass
@@ -104,6 +104,7 @@ def match_calls(
     """The calls that start in the time that two instances share, paired port by port.
 
     The pairing has the fewest changed calls and, among those, the nearest times and cargoes.
+    So only the surplus of a port's calls is dropped or added.
     """
     origin, scale = on_clock_of(new, old)
     begins, ends = shared_time(old, new)
@@ -118,11 +119,11 @@ def match_calls(
         for call in calls:
             if begins - SAME_TIME <= call.start <= last:
                 by_port[call.port][side].append(call)
-    reach, shipload = max(REACH, REACH_SHARE * (ends - begins)), cargo_scale(new)
+    shipload = cargo_scale(new)
     matches = [
         Match(_change(before, after, shipload), before, after)
         for olds, news in by_port.values()
-        for before, after in _pairs(olds, news, reach, shipload)
+        for before, after in _pairs(olds, news, shipload)
     ]
     return sorted(matches, key=lambda match: (match.call.start, match.call.vessel))
 
@@ -132,22 +133,17 @@ def count_changed(matches: list[Match]) -> int:
 
 
 def _pairs(
-    olds: list[Call], news: list[Call], reach: float, shipload: float
+    olds: list[Call], news: list[Call], shipload: float
 ) -> Iterator[tuple[Call | None, Call | None]]:
-    """Left apart, two calls are two changes. A pair saves one of them, or both if it is steady."""
-    saving = np.zeros((len(olds), len(news)))
-    starts = np.array([call.start for call in news])
-    for i, old in enumerate(olds):
-        for j in np.flatnonzero(abs(starts - old.start) <= reach).tolist():
-            new = news[j]
-            other_vessel, apart = old.vessel != new.vessel, abs(new.start - old.start) / reach
-            if not (other_vessel and apart > 0.5):
-                unlike = apart + 0.2 * other_vessel + 0.1 * min(_cargo_gap(old, new) / shipload, 1)
-                # An exact twin is preferred to a chain of small shifts.
-                unlike += 0.5 * (_change(old, new, shipload) != "kept")
-                saving[i, j] = 1 + _is_steady(old, new) - unlike / (2 * len(olds) + 1)
-    best = zip(*linear_sum_assignment(saving, maximize=True), strict=True)
-    paired = {i: j for i, j in best if saving[i, j] > 0}
+    unlike, steady = np.zeros((2, len(olds), len(news)))
+    for (i, old), (j, new) in itertools.product(enumerate(olds), enumerate(news)):
+        steady[i, j] = _is_steady(old, new)
+        unlike[i, j] = abs(new.start - old.start) + OTHER_VESSEL * (old.vessel != new.vessel)
+        # An exact twin is preferred to a chain of small shifts.
+        if _change(old, new, shipload) != "kept":
+            unlike[i, j] += 1 + _cargo_gap(old, new) / shipload
+    cost = unlike - steady * (1 + len(olds) * unlike.max(initial=0))
+    paired = dict(zip(*linear_sum_assignment(cost), strict=True))
     yield from ((old, news[paired[i]] if i in paired else None) for i, old in enumerate(olds))
     yield from ((None, news[j]) for j in sorted({*range(len(news))} - {*paired.values()}))
 
