@@ -64,7 +64,8 @@ def on_clock_of(new: xr.Dataset, old: xr.Dataset) -> tuple[float, float]:
     old_hours, new_hours = (float(field_values(each, "period_hours")) for each in (old, new))
     old_start, new_start = dates(old, 0), dates(new, 0)
     if old_start is None and new_start is None:
-        return 0.0, old_hours / new_hours
+        old_gone, new_gone = (float(field_values(each, "periods_gone")) for each in (old, new))
+        return old_gone * old_hours / new_hours - new_gone, old_hours / new_hours
     if old_start is None or new_start is None:
         which = "old" if old_start is None else "new"
         raise InputError(

@@ -8,12 +8,13 @@ from mirp_linopy.core.fields import (
     market,
     routes,
     speeds,
+    state,
     windows,
 )
 from mirp_linopy.core.fields.declaration import DIMENSIONS, Field
 
 # By the version of the netCDF format that brought them.
-TOPICS = {1: (common, market, charters, windows, routes), 2: (cargo, speeds, commitments)}
+TOPICS = {1: (common, market, charters, windows, routes), 2: (cargo, speeds, commitments, state)}
 FIELDS = {
     field.name: field for topics in TOPICS.values() for topic in topics for field in topic.FIELDS
 }

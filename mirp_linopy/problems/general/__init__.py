@@ -1,6 +1,6 @@
 """A planner's job: products in compartments, speeds, draught, soft limits and commitments."""
 
-from mirp_linopy.core.fields import cargo, commitments, speeds
+from mirp_linopy.core.fields import cargo, commitments, speeds, state
 from mirp_linopy.core.fields.common import LEG, TANK, VESSEL
 from mirp_linopy.problems.contract import Problem, reads
 from mirp_linopy.problems.general.checker import check
@@ -22,7 +22,7 @@ PROBLEM = Problem(
         *("port_fee", "berth_cost", "setup_cost", "hire_cost", "cost_per_km", "travel_cost"),
         *("start_port", "start_time", "optional", "opening_cargo", "heel"),
         *("compartment_capacity", "compartment_cargo", "compartment_product"),
-        *(field.name for topic in (cargo, speeds, commitments) for field in topic.FIELDS),
+        *(field.name for topic in (cargo, speeds, commitments, state) for field in topic.FIELDS),
         capacity=VESSEL,
         min_quantity=TANK,
         max_quantity=TANK,

@@ -12,6 +12,8 @@ def derive(instance: xr.Dataset) -> xr.Dataset:
     has_compartments, has_speeds: by vessel.
     has_mode: by vessel and mode. A vessel without speeds has the first alone.
     deadline: by commitment, the last moment at which its call may start.
+
+    The state at time 0 is made to agree with `start_time`, which a planner may change alone.
     """
     described = (instance.max_stock + instance.rate > 0).any("time")
     derived = {
@@ -22,7 +24,7 @@ def derive(instance: xr.Dataset) -> xr.Dataset:
         "deadline": (instance.latest + 1).clip(max=instance.sizes["time"]),
         **{name: _soft_limit(instance, name) for name in SOFT_AT},
     }
-    return instance.assign(derived | _cargo(instance) | _modes(instance))
+    return instance.assign(derived | _cargo(instance) | _modes(instance) | _under_way(instance))
 
 
 def in_compartments(instance: xr.Dataset) -> xr.DataArray:
@@ -54,6 +56,21 @@ def _modes(instance: xr.Dataset) -> dict[str, xr.DataArray]:
         "ballast_speed": instance.ballast_speed.fillna(instance.mode_speed),
         "fuel_laden": laden,
         "fuel_ballast": instance.fuel_ballast.fillna(laden),
+    }
+
+
+def _under_way(instance: xr.Dataset) -> dict[str, xr.DataArray]:
+    free = instance.start_time
+    moored = instance.at_berth & (instance.start_port == instance.port)
+    ends = np.fmin(instance.pumping_until, free)
+    return {
+        "berth_held_until": np.maximum(
+            instance.berth_held_until, (free + instance.berth_gap) * moored
+        ),
+        "pumping_from": np.minimum(instance.pumping_from, ends),
+        "pumping_until": ends,
+        "hire_paid_until": np.minimum(instance.hire_paid_until, free),
+        "hire_cost": instance.hire_cost.where(instance.hire_paid_until.isnull(), 0),
     }
 
 

@@ -16,7 +16,8 @@ ROUNDING = 1 + 1e-9
 
 
 def faults(instance: xr.Dataset) -> Iterator[Fault]:
-    for find in (_ports, _tanks, _compartments, _vessels, _speeds, _legs, commitment_faults):
+    finders = (_ports, _tanks, _safety, _compartments, _vessels, _under_way, _speeds, _legs)
+    for find in (*finders, commitment_faults):
         yield from find(instance)
 
 
@@ -73,6 +74,17 @@ def _tanks(instance: xr.Dataset) -> Iterator[Fault]:
         closing=instance.closing_stock,
         limit=last.min_stock,
     )
+
+
+def _safety(instance: xr.Dataset) -> Iterator[Fault]:
+    for name in ("safety_stock", "safety_room"):
+        yield from faults_where(
+            (instance[name] > instance.max_stock) & (instance.direction != 0),
+            name,
+            "is {wanted:g}, above max_stock ({limit:g}). Lower it, or raise max_stock.",
+            wanted=instance[name],
+            limit=instance.max_stock,
+        )
 
 
 def _compartments(instance: xr.Dataset) -> Iterator[Fault]:
@@ -141,6 +153,22 @@ def _vessels(instance: xr.Dataset) -> Iterator[Fault]:
         (instance.boil_off > 0) & (instance.has_compartments | (instance.sizes["product"] > 1)),
         "boil_off",
         "needs a single product and a vessel without compartments. Clear it, or remove those.",
+    )
+
+
+def _under_way(instance: xr.Dataset) -> Iterator[Fault]:
+    port, pumps = instance.start_port, instance.to_pump > 0
+    yield from faults_where(
+        (instance.at_berth | pumps.any("product")) & (port == ""),
+        "start_port",
+        "is missing, but at_berth or to_pump tells of a call under way. Name its port.",
+    )
+    has_tank = ((port == instance.port) & (instance.direction != 0)).any("port")
+    yield from faults_where(
+        pumps & (port != "") & ~has_tank,
+        "to_pump",
+        'is given, but start_port "{port}" has no tank for it. Clear it, or change start_port.',
+        port=port,
     )
 
 

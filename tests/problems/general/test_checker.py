@@ -162,6 +162,7 @@ def test_costs_by_component():
             "port": 4 * 3 + (4 * 0.25 + 2) * 8 + 2 * 5,
             "hire": 2000 + (9 - 1) + 10 * (0.5 + 2),
             "holding": 0.5 * (500 * 10 + 100 * (10 - 4.75)),
+            "safety": 0,
             "shortage": 0,
             "overflow": 0,
             "revenue": 200,

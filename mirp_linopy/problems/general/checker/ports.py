@@ -92,18 +92,22 @@ def _check_berths(replay: Replay, port: int, calls: list[Call]) -> None:
     """The count of held berths can pass the limit only as a call starts or the limit changes."""
     data, berths = replay.data, replay.data.berths[port]
     calls = sorted(calls, key=lambda call: (call.start, call.departure))
-    starts = np.array([call.start for call in calls])
+    # Berths that are held as the plan begins come first.
+    earlier = np.flatnonzero(data.berth_held_until[:, port] > 0)
+    vessels = data.vessel[[*earlier, *(call.vessel for call in calls)]]
+    starts = np.array([-np.inf] * len(earlier) + [call.start for call in calls])
     frees = np.array([call.departure for call in calls]) + data.berth_gap[port]
+    frees = np.append(data.berth_held_until[earlier, port], frees)
 
     def crowded(held: np.ndarray, moment: float, limit: int) -> None:
         # A stay in a closed period is a violation already, and a gap may lie there.
-        if 0 < limit < len(held):
-            others = ", ".join(data.vessel[calls[other].vessel] for other in held[:-1])
+        if 0 < limit < len(held) and held[-1] >= len(earlier):
+            others = ", ".join(vessels[held[:-1]])
             until = f"until {frees[held[:-1]].min():g}"
             message = f"no berth is free at {moment:g}: {limit} in all, held by {others} {until}"
-            replay.breaks(calls[held[-1]], "berths", message)
+            replay.breaks(calls[held[-1] - len(earlier)], "berths", message)
 
-    for number, call in enumerate(calls):
+    for number, call in enumerate(calls, len(earlier)):
         overlap = (frees > call.start + TIME_TOLERANCE) & (starts < frees[number] - TIME_TOLERANCE)
         periods = _periods_at(replay, call.start)
         lasts = frees[number] > call.start + 2 * TIME_TOLERANCE

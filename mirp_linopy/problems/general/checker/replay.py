@@ -23,6 +23,7 @@ COMPONENTS = (
     "port",
     "hire",
     "holding",
+    "safety",
     "shortage",
     "overflow",
     "revenue",

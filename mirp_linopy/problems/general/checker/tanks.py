@@ -13,6 +13,10 @@ Tank = tuple[int, int]
 def follow_tanks(replay: Replay, calls: list[Call]) -> None:
     data = replay.data
     changes = defaultdict(list)
+    for at in map(tuple, np.argwhere(data.to_pump > 0).tolist()):
+        tank = list(data.port).index(data.start_port[at[0]]), at[1]
+        amount = -data.direction[tank] * data.to_pump[at]
+        changes[tank].append((data.pumping_from[at], data.pumping_until[at], amount))
     for call in calls:
         for transfer in call.transfers:
             change = transfer.begins, transfer.ends, -transfer.direction * transfer.quantity
@@ -20,10 +24,30 @@ def follow_tanks(replay: Replay, calls: list[Call]) -> None:
     for port, product in np.argwhere(data.direction != 0).tolist():
         tank = port, product
         stock = _with_soft_limit(replay, tank, _unlimited(replay, tank, changes[tank]))
-        replay.costs["holding"] += data.holding_cost[tank] * np.trapezoid(stock[1], stock[0])
+        pay_for_stock(replay, tank, stock)
         replay.stock[tank] = stock
         _check_limits(replay, tank, stock)
         _check_closing(replay, tank, stock[1][-1])
+
+
+def pay_for_stock(replay: Replay, tank: Tank, stock: Curve) -> None:
+    """Holding and safety, from time 0 until the whole period at which `stock` ends."""
+    data = replay.data
+    replay.costs["holding"] += data.holding_cost[tank] * np.trapezoid(stock[1], stock[0])
+    if data.safety_cost[tank]:
+        moments = np.union1d(stock[0], np.arange(stock[0][-1]))
+        levels, periods = np.interp(moments, *stock), moments[:-1].astype(int)
+        ends = np.stack([levels[:-1], levels[1:]])
+        highest = data.max_stock[tank] - data.safety_room[tank]
+        for missing in (data.safety_stock[tank][periods] - ends, ends - highest[periods]):
+            replay.costs["safety"] += data.safety_cost[tank] * _area(missing, np.diff(moments))
+
+
+def _area(ends: np.ndarray, durations: np.ndarray) -> float:
+    """The integral of the positive part of straight lines, each given by its two `ends`."""
+    above = ends.clip(min=0).sum(axis=0)
+    share = np.divide(above, abs(ends).sum(axis=0), out=np.zeros_like(above), where=above > 0)
+    return float(above / 2 * share @ durations)
 
 
 def _unlimited(replay: Replay, tank: Tank, changes: list[tuple[float, float, float]]) -> Curve:

@@ -19,7 +19,8 @@ def follow_vessel(replay: Replay, vessel: int, calls: list[Call]) -> None:
     for call in calls:
         sailed = voyage.sail_to(call)
         if call is calls[0]:
-            on_hire = calls[-1].departure - (call.start - sailed)
+            paid = data.hire_paid_until[vessel]
+            on_hire = calls[-1].departure - (call.start - sailed if isnan(paid) else paid)
             replay.costs["hire"] += data.hire_rate[vessel] * on_hire
         voyage.work_at(call)
 
