@@ -1,7 +1,6 @@
 """The study, the paths of its results, and the functions that rules look things up with."""
 
 import json
-import os
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -14,12 +13,12 @@ from mirp_linopy.study import resources as needs
 from mirp_linopy.study import shipped
 from mirp_linopy.study.cases import Study
 from mirp_linopy.study.config import parse_config
+from mirp_linopy.study.requests import save_request
 
 BAD_INPUT = 2
 JOBS = shipped("workflow/scripts/jobs.py")
-
-# Commands name these by variable, so that moving the installation makes no result look stale.
-os.environ.update(MIRP_PYTHON=sys.executable, MIRP_JOBS=str(JOBS))
+# Every rule's shell command. It means the same to bash and to Windows' cmd.exe.
+RUN_JOB = "{params.command:q} --threads={threads} --log={log:q}"
 
 
 @contextmanager
@@ -31,8 +30,13 @@ def plain_errors():
         sys.exit(BAD_INPUT)
 
 
+def short_name(file):
+    file = Path(file).absolute()
+    return (file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file).as_posix()
+
+
 with plain_errors():
-    CONFIG_FILES = ", ".join(dict.fromkeys(map(os.path.relpath, workflow.configfiles)))
+    CONFIG_FILES = ", ".join(dict.fromkeys(map(short_name, workflow.configfiles)))
     study = Study(parse_config(config, CONFIG_FILES), CONFIG_FILES)
     if study.library.groups_to_fetch:
         study.expand(with_library=False)
@@ -42,12 +46,12 @@ with plain_errors():
 RESULTS = study.results
 CASE = RESULTS / "runs" / "{case}"
 LOGS = RESULTS / "logs"
-INSTANCE = str(CASE / "instance.nc")
-MODEL = str(CASE / "{formulation}" / "model.{format}")
-PLAN = str(CASE / "{run}" / "plan.nc")
-CHECK = str(CASE / "check.csv")
-BEST = str(CASE / "best.nc")
-REPORT = str(RESULTS / "report.html")
+INSTANCE = (CASE / "instance.nc").as_posix()
+MODEL = (CASE / "{formulation}" / "model.{format}").as_posix()
+PLAN = (CASE / "{run}" / "plan.nc").as_posix()
+CHECK = (CASE / "check.csv").as_posix()
+BEST = (CASE / "best.nc").as_posix()
+REPORT = (RESULTS / "report.html").as_posix()
 
 
 wildcard_constraints:
@@ -58,16 +62,23 @@ wildcard_constraints:
     group=r"[12]",
 
 
-def job(name, *files):
-    """The command for a function of scripts/jobs.py. Its settings go to standard input."""
-    command = f'"$MIRP_PYTHON" "$MIRP_JOBS" {name} --threads={{threads}} --log={{log:q}}'
-    return " ".join([command, *files, "<<< {params.settings:q}"])
+def job(name, settings_of=lambda wildcards: {}):
+    """The params with which RUN_JOB calls the function `name` of scripts/jobs.py.
 
+    settings_of: what the result depends on beside its inputs, as plain data by argument name.
+    """
 
-def settings(**values):
-    """What a job's result depends on beside its inputs. Snakemake reruns it when this changes."""
-    code = {"version": __version__, "code_hash": code_hash()}
-    return json.dumps({**code, "settings": values}, sort_keys=True)
+    def settings(wildcards):
+        """Snakemake reruns the job when this changes."""
+        code = {"version": __version__, "code_hash": code_hash()}
+        return json.dumps({**code, "settings": settings_of(wildcards)}, sort_keys=True)
+
+    def command(wildcards, input, output):
+        """Snakemake does not compare what takes `input`, so the installation may be moved."""
+        files = {"output": output[0], "outputs": output} | dict([*input.items(), *output.items()])
+        return [sys.executable, str(JOBS), name, str(save_request(files, settings_of(wildcards)))]
+
+    return {"settings": settings, "command": command}
 
 
 def cases():
@@ -143,8 +154,8 @@ def try_out_waiting_jobs():
             solvers.add(run_of(waiting.wildcards).solver)
     if trials:
         here = not workflow.non_local_exec
-        given = settings(trials=list(trials.values()), solvers=sorted(solvers), solving_here=here)
-        if subprocess.run([sys.executable, JOBS, "try_out"], input=given, text=True).returncode:
+        given = {"trials": list(trials.values()), "solvers": sorted(solvers), "solving_here": here}
+        if subprocess.run([sys.executable, JOBS, "try_out", save_request({}, given)]).returncode:
             sys.exit(BAD_INPUT)
 
 

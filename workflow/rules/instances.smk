@@ -7,7 +7,7 @@ checkpoint fetch_mirplib:
     output:
         directory(RESULTS / "mirplib" / "group{group}"),
     params:
-        settings=lambda wildcards: settings(archive=study.library.archive(wildcards.group)),
+        **job("fetch_mirplib", lambda w: {"archive": study.library.archive(w.group)}),
     log:
         LOGS / "mirplib-group{group}.log",
     localrule: True
@@ -16,7 +16,7 @@ checkpoint fetch_mirplib:
         mem_mb=needs.BASE_MB,
         runtime=needs.START_MINUTES,
     shell:
-        job("fetch_mirplib", "--output={output:q}")
+        RUN_JOB
 
 
 rule make_instance:
@@ -25,7 +25,7 @@ rule make_instance:
     output:
         INSTANCE,
     params:
-        settings=lambda w: settings(scenario=case_of(w).scenario, **case_of(w).recipe),
+        **job("make_instance", lambda w: {"scenario": case_of(w).scenario, **case_of(w).recipe}),
         stamps=source_stamps,
     log:
         LOGS / "{case}" / "instance.log",
@@ -35,7 +35,7 @@ rule make_instance:
         mem_mb=lambda wildcards, attempt: attempt * needs.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * needs.START_MINUTES,
     shell:
-        job("make_instance", "--output={output:q}")
+        RUN_JOB
 
 
 rule write_model:
@@ -44,8 +44,12 @@ rule write_model:
     output:
         MODEL,
     params:
-        settings=lambda w: settings(
-            formulation=case_of(w).formulations[w.formulation], extension=case_of(w).extension
+        **job(
+            "write_model",
+            lambda w: {
+                "formulation": case_of(w).formulations[w.formulation],
+                "extension": case_of(w).extension,
+            },
         ),
     log:
         LOGS / "{case}" / "{formulation}" / "model.{format}.log",
@@ -54,4 +58,4 @@ rule write_model:
         mem_mb=lambda wildcards, input, attempt: needs.model_mb(input.instance, attempt),
         runtime=lambda wildcards, input, attempt: needs.model_minutes(input.instance, attempt),
     shell:
-        job("write_model", "--instance={input.instance:q}", "--output={output:q}")
+        RUN_JOB

@@ -8,7 +8,7 @@ rule solve_run:
     output:
         PLAN,
     params:
-        settings=lambda w: settings(run=asdict(run_of(w)), extension=case_of(w).extension),
+        **job("solve_run", lambda w: {"run": asdict(run_of(w)), "extension": case_of(w).extension}),
     log:
         LOGS / "{case}" / "{run}.log",
     threads: lambda wildcards: run_of(wildcards).threads
@@ -20,12 +20,7 @@ rule solve_run:
             input.instance, run_of(w).time_limit, attempt
         ),
     shell:
-        job(
-            "solve_run",
-            "--instance={input.instance:q}",
-            "--model {input.model:q}",
-            "--output={output:q}",
-        )
+        RUN_JOB
 
 
 rule check_plans:
@@ -35,7 +30,7 @@ rule check_plans:
     output:
         CHECK,
     params:
-        settings=settings(),
+        **job("check_plans"),
     log:
         LOGS / "{case}" / "check.log",
     localrule: True
@@ -44,12 +39,7 @@ rule check_plans:
         mem_mb=lambda wildcards, input, attempt: needs.reading_mb(len(input), attempt),
         runtime=lambda wildcards, input, attempt: needs.reading_minutes(len(input), attempt),
     shell:
-        job(
-            "check_plans",
-            "--instance={input.instance:q}",
-            "--plans {input.plans:q}",
-            "--output={output:q}",
-        )
+        RUN_JOB
 
 
 rule keep_best:
@@ -59,7 +49,7 @@ rule keep_best:
     output:
         BEST,
     params:
-        settings=settings(),
+        **job("keep_best"),
     log:
         LOGS / "{case}" / "best.log",
     localrule: True
@@ -68,4 +58,4 @@ rule keep_best:
         mem_mb=lambda wildcards, input, attempt: needs.reading_mb(len(input), attempt),
         runtime=lambda wildcards, input, attempt: needs.reading_minutes(len(input), attempt),
     shell:
-        job("keep_best", "--plans {input.plans:q}", "--output={output:q}")
+        RUN_JOB

@@ -10,7 +10,7 @@ rule summary:
         report(RESULTS / "summary.csv", category="Results", labels={"file": "Summary"}),
         RESULTS / "summary.nc",
     params:
-        settings=lambda wildcards: settings(labels=all_labels()),
+        **job("summary", lambda w: {"labels": all_labels()}),
     log:
         LOGS / "summary.log",
     localrule: True
@@ -19,7 +19,7 @@ rule summary:
         mem_mb=lambda wildcards, input, attempt: needs.reading_mb(len(input), attempt),
         runtime=lambda wildcards, input, attempt: needs.reading_minutes(len(input), attempt),
     shell:
-        job("summary", "--plans {input.plans:q}", "--outputs {output:q}")
+        RUN_JOB
 
 
 rule report:
@@ -35,7 +35,7 @@ rule report:
             else []
         ),
     params:
-        settings=lambda wildcards: settings(labels=all_labels(), paper=study.config.paper),
+        **job("report", lambda w: {"labels": all_labels(), "paper": study.config.paper}),
     log:
         LOGS / "report.log",
     localrule: True
@@ -44,9 +44,4 @@ rule report:
         mem_mb=lambda wildcards, input, attempt: needs.reading_mb(len(input), attempt),
         runtime=lambda wildcards, input, attempt: needs.reading_minutes(len(input), attempt),
     shell:
-        job(
-            "report",
-            "--plans {input.plans:q}",
-            "--output={output.page:q}",
-            "--table {output.table:q}",
-        )
+        RUN_JOB

@@ -1,4 +1,7 @@
-"""One function for each rule: `jobs.py NAME --FILES ... < settings.json`.
+"""One function for each rule: `jobs.py NAME REQUEST --threads=N --log=FILE`.
+
+A function takes what it wants of these, by name: the rule's settings, its named inputs and outputs,
+its first `output`, all its `outputs`, its `threads` and its `log`.
 
 This is a command and not a `script:`, which Snakemake cannot start from a Python whose path has a
 space. Each function imports what it needs, as most jobs take less time than loading linopy.
@@ -19,6 +22,7 @@ import mirp_linopy as mirp
 from mirp_linopy.core.startup import collect_garbage_less
 from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.study.extension import load_extension
+from mirp_linopy.study.requests import load_request
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -100,7 +104,7 @@ def check_plans(instance: Path, plans: list[Path], output: Path) -> None:
                 )
         rows.append(row | {"objective": plan.objective})
     with atomic_file(output) as staged:
-        pd.DataFrame(rows).to_csv(staged, index=False)
+        pd.DataFrame(rows).to_csv(staged, index=False, lineterminator="\n")
 
 
 def keep_best(plans: list[Path], output: Path) -> None:
@@ -186,19 +190,18 @@ JOBS = {
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("job", choices=JOBS)
+    parser.add_argument("request", type=Path)
     parser.add_argument("--threads", type=int, default=1)
-    for name in ("log", "instance", "model", "output", "table"):
-        parser.add_argument(f"--{name}", type=Path, nargs="?")
-    for name in ("plans", "outputs"):
-        parser.add_argument(f"--{name}", type=Path, nargs="+")
+    parser.add_argument("--log", type=Path)
     options = parser.parse_args()
     os.environ.update(dict.fromkeys(THREAD_POOLS, str(options.threads)))
     function: Any = JOBS[options.job]
     wanted = inspect.signature(function).parameters
-    files = {name: value for name, value in vars(options).items() if name in wanted}
     try:
         _start_logging(options.log)
-        function(**files, **json.load(sys.stdin)["settings"])
+        files, settings = load_request(options.request)
+        offered = files | {"threads": options.threads, "log": options.log}
+        function(**{name: offered[name] for name in offered.keys() & wanted}, **settings)
     except (mirp.MirpError, OSError) as error:
         logger.error("%s", error)
         return BAD_INPUT

@@ -21,7 +21,7 @@ def kill(event, arguments):
 
 
 job, how = os.environ["FAULT"].split()
-if sys.orig_argv[1:3] == [os.environ.get("MIRP_JOBS"), job]:
+if [Path(word).name for word in sys.orig_argv[1:3]] == ["jobs.py", job]:
     if how == "kill":
         sys.addaudithook(kill)
     else:
