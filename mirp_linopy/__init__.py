@@ -16,6 +16,7 @@ __all__ = [  # noqa: F405
     "SolverError",
     "Verdict",
     "Violation",
+    "advance",
     "build",
     "check",
     "convert",

@@ -13,6 +13,7 @@ from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.instance import complete
 from mirp_linopy.core.plan import Verdict
+from mirp_linopy.core.state import State
 from mirp_linopy.core.validation import Fault
 from mirp_linopy.problems.limits import Limits
 
@@ -63,6 +64,7 @@ class Problem:
     faults: what is wrong with the data beyond single fields.
     kept_anyway: the unread fields of a stored instance that all its plans satisfy.
     limits: the most that a fleet can do, from which arithmetic may prove that no plan exists.
+    state_at: how things stand when a period of a plan begins, from which planning can go on.
     """
 
     name: str
@@ -79,6 +81,7 @@ class Problem:
     derive: Callable[[xr.Dataset], xr.Dataset] = lambda instance: instance
     kept_anyway: Callable[[xr.Dataset], Iterable[str]] = lambda instance: ()
     limits: Callable[[xr.Dataset], Limits] | None = None
+    state_at: Callable[[xr.Dataset, pd.DataFrame, int], State] | None = None
 
     @property
     def discrete(self) -> bool:

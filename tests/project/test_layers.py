@@ -18,6 +18,7 @@ MAY_IMPORT = {
     "reporting": {"core", "problems", "formats"},
     "milp": {"core", "problems", "formats"},
     "solving": {"core", "problems", "formats", "search", "bounds", "milp"},
+    "operations": {"core", "kernels", "problems", "formats"},
     "study": {"core", "problems", "formats"},
 }
 MAY_IMPORT["api"] = set(MAY_IMPORT)
@@ -29,7 +30,7 @@ ALSO_OWN = {
     "full-cargo": ("formats/mirplib/",),
     "multiproduct": ("reporting/papers/maulana.py",),
     "time-windows": ("reporting/papers/siswanto.py",),
-    "general": ("search/multiproduct/", "search/time_windows/"),  # They use its search.
+    "general": ("search/multiproduct/", "search/time_windows/", "operations/"),  # They use it.
     "fixed-routes": ("reporting/papers/jiang_grossmann.py",),
 }
 

@@ -4,6 +4,7 @@ from mirp_linopy.core.fields import cargo, commitments, speeds, state
 from mirp_linopy.core.fields.common import LEG, TANK, VESSEL
 from mirp_linopy.problems.contract import Problem, reads
 from mirp_linopy.problems.general.checker import check
+from mirp_linopy.problems.general.checker.state import state_at
 from mirp_linopy.problems.general.columns import COLUMNS
 from mirp_linopy.problems.general.derived import derive
 from mirp_linopy.problems.general.faults import faults
@@ -39,4 +40,5 @@ PROBLEM = Problem(
     derive=derive,
     starter=STARTER,
     limits=limits,
+    state_at=state_at,
 )

@@ -25,17 +25,11 @@ def check_commitments(replay: Replay, calls: list[Call]) -> None:
     for row, name in enumerate(data.commitment):
         vessel, port = data.commitment_vessel[row], data.commitment_port[row]
         earliest, deadline = data.earliest[row], data.deadline[row]
-        lacks = [
-            _lacks(replay, row, call)
-            for call in calls
-            if earliest - TIME_TOLERANCE <= call.start <= deadline + TIME_TOLERANCE
-            and data.port[call.port] == port
-            and vessel in ("", data.vessel[call.vessel])
-        ]
-        if all(lacks):
+        misses = [lacks(replay, row, call) for call in calls if in_time_for(replay, row, call)]
+        if all(misses):
             reason = f"no call starts between {earliest:g} and {deadline:g}"
-            if lacks:
-                fewest = min(lacks, key=len)
+            if misses:
+                fewest = min(misses, key=len)
                 reason = f"the nearest call {' and '.join(fewest)}"
             message, product = f'"{name}" is not met: {reason}', data.commitment_product[row]
             replay.violations.append(
@@ -43,7 +37,18 @@ def check_commitments(replay: Replay, calls: list[Call]) -> None:
             )
 
 
-def _lacks(replay: Replay, row: int, call: Call) -> list[str]:
+def in_time_for(replay: Replay, row: int, call: Call) -> bool:
+    """Whether the call has the vessel, the port and the start that a commitment asks for."""
+    data = replay.data
+    return bool(
+        data.earliest[row] - TIME_TOLERANCE <= call.start <= data.deadline[row] + TIME_TOLERANCE
+        and data.port[call.port] == data.commitment_port[row]
+        and data.commitment_vessel[row] in ("", data.vessel[call.vessel])
+    )
+
+
+def lacks(replay: Replay, row: int, call: Call) -> list[str]:
+    """What else the commitment asks for, and the call does not do."""
     data, found = replay.data, []
     if (stay := call.departure - call.start) < data.stay[row] - TIME_TOLERANCE:
         found.append(f"stays {stay:g} periods, not {data.stay[row]:g}")

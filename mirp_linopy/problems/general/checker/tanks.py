@@ -1,6 +1,6 @@
 """Each tank's stock over time, with its limits and its costs."""
 
-from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,28 +10,57 @@ from mirp_linopy.problems.general.checker.replay import Call, Curve, Replay
 Tank = tuple[int, int]
 
 
+class Flow(NamedTuple):
+    """A vessel's pumps raise the stock of a tank by `amount`, at a steady rate."""
+
+    vessel: int
+    tank: Tank
+    begins: float
+    ends: float
+    amount: float
+
+    @property
+    def change(self) -> tuple[float, float, float]:
+        return self.begins, self.ends, self.amount
+
+
 def follow_tanks(replay: Replay, calls: list[Call]) -> None:
-    data = replay.data
-    changes = defaultdict(list)
-    for at in map(tuple, np.argwhere(data.to_pump > 0).tolist()):
-        tank = list(data.port).index(data.start_port[at[0]]), at[1]
-        amount = -data.direction[tank] * data.to_pump[at]
-        changes[tank].append((data.pumping_from[at], data.pumping_until[at], amount))
-    for call in calls:
-        for transfer in call.transfers:
-            change = transfer.begins, transfer.ends, -transfer.direction * transfer.quantity
-            changes[call.port, transfer.product].append(change)
-    for port, product in np.argwhere(data.direction != 0).tolist():
-        tank = port, product
-        stock = _with_soft_limit(replay, tank, _unlimited(replay, tank, changes[tank]))
-        pay_for_stock(replay, tank, stock)
+    for tank, own in flows_by_tank(replay, calls).items():
+        stock = stock_until(replay, tank, own, replay.horizon)
         replay.stock[tank] = stock
         _check_limits(replay, tank, stock)
         _check_closing(replay, tank, stock[1][-1])
 
 
-def pay_for_stock(replay: Replay, tank: Tank, stock: Curve) -> None:
-    """Holding and safety, from time 0 until the whole period at which `stock` ends."""
+def flows_by_tank(replay: Replay, calls: list[Call]) -> dict[Tank, list[Flow]]:
+    """Those of the calls, after those that are under way as the plan begins."""
+    data = replay.data
+    flows: dict[Tank, list[Flow]] = {(p, k): [] for p, k in np.argwhere(data.direction).tolist()}
+    for vessel, product in np.argwhere(data.to_pump > 0).tolist():
+        at, tank = (vessel, product), (list(data.port).index(data.start_port[vessel]), product)
+        amount = -data.direction[tank] * data.to_pump[at]
+        flows[tank].append(
+            Flow(vessel, tank, data.pumping_from[at], data.pumping_until[at], amount)
+        )
+    for call in calls:
+        for transfer in call.transfers:
+            tank, amount = (call.port, transfer.product), -transfer.direction * transfer.quantity
+            flows[tank].append(Flow(call.vessel, tank, transfer.begins, transfer.ends, amount))
+    return flows
+
+
+def stock_until(replay: Replay, tank: Tank, flows: list[Flow], end: int) -> Curve:
+    """The stock from time 0 until the period `end` begins, with its costs paid."""
+    if not end:
+        return np.zeros(1), np.array([replay.data.opening_stock[tank]])
+    moments, levels = _unlimited(replay, tank, [flow.change for flow in flows])
+    kept = np.append(moments[moments < end], end)
+    stock = _with_soft_limit(replay, tank, (kept, np.interp(kept, moments, levels)))
+    _pay_for_stock(replay, tank, stock)
+    return stock
+
+
+def _pay_for_stock(replay: Replay, tank: Tank, stock: Curve) -> None:
     data = replay.data
     replay.costs["holding"] += data.holding_cost[tank] * np.trapezoid(stock[1], stock[0])
     if data.safety_cost[tank]:

@@ -15,35 +15,36 @@ def follow_vessel(replay: Replay, vessel: int, calls: list[Call]) -> None:
         replay.costs["hire"] += data.hire_cost[vessel]
     if not calls:
         return
-    voyage = _Voyage(replay, vessel, calls[0])
+    voyage = Voyage(replay, vessel)
     for call in calls:
-        sailed = voyage.sail_to(call)
-        if call is calls[0]:
-            paid = data.hire_paid_until[vessel]
-            on_hire = calls[-1].departure - (call.start - sailed if isnan(paid) else paid)
-            replay.costs["hire"] += data.hire_rate[vessel] * on_hire
+        voyage.sail_to(call)
         voyage.work_at(call)
+    replay.costs["hire"] += data.hire_rate[vessel] * (voyage.now - voyage.hired_from)
 
 
-class _Voyage:
-    """Where a vessel is, since when, and what it carries."""
+class Voyage:
+    """Where a vessel is, since when, and what it carries.
 
-    def __init__(self, replay: Replay, vessel: int, first: Call) -> None:
+    `here` is None while it may begin anywhere, and `hired_from` is NaN until it is on hire.
+    """
+
+    def __init__(self, replay: Replay, vessel: int) -> None:
         data = self.data = replay.data
         self.replay, self.vessel = replay, vessel
         self.now = float(data.start_time[vessel])
+        self.hired_from = float(data.hire_paid_until[vessel])
         start = data.start_port[vessel]
-        self.here = list(data.port).index(start) if start else first.port
+        self.here = list(data.port).index(start) if start else None
         self.cargo = data.opening_cargo[vessel].astype(float)
         holds_it = data.compartment_product[vessel][:, None] == data.product
         self.stowed = data.compartment_cargo[vessel][:, None] * holds_it
 
     def sail_to(self, call: Call) -> float:
-        """Arrive for `call`, and return the periods of sailing."""
+        """Arrive for `call`, and return the moment of arrival."""
         data, replay, load = self.data, self.replay, self.cargo.sum()
         laden = load > data.heel[self.vessel] + replay.tolerance
         periods = 0.0
-        if call.port != self.here:
+        if self.here not in (None, call.port):
             periods, *details = self._leg(call, laden)
             name, ports = data.vessel[self.vessel], data.port[[self.here, call.port]]
             leg = ("laden" if laden else "ballast", self.now, self.now + periods, *ports)
@@ -58,7 +59,9 @@ class _Voyage:
                 replay.breaks(call, "boil-off", message, amount=lost - load)
             self._change(0, self.now, arrival, -min(lost, load))
         self._log(call, "waiting", arrival, call.start)
-        return periods
+        if isnan(self.hired_from):
+            self.hired_from = call.start - periods
+        return arrival
 
     def work_at(self, call: Call) -> None:
         data, replay, at = self.data, self.replay, (self.vessel, call.port)
