@@ -19,6 +19,7 @@ __all__ = [  # noqa: F405
     "advance",
     "build",
     "check",
+    "compare",
     "convert",
     "export",
     "figures",
@@ -30,6 +31,7 @@ __all__ = [  # noqa: F405
     "plan_from",
     "report",
     "solve",
+    "stress",
     "tables",
 ]
 

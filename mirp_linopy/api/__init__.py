@@ -12,10 +12,12 @@ time_limit: the most seconds that a solve may take, on the clock.
 """
 
 from mirp_linopy.api.advancing import advance
+from mirp_linopy.api.comparing import compare
 from mirp_linopy.api.instances import generate, instance, load, tables
 from mirp_linopy.api.models import build, export, plan_from
 from mirp_linopy.api.plans import check, convert, load_plan
 from mirp_linopy.api.reports import figures, report
 from mirp_linopy.api.solving import solve
+from mirp_linopy.api.stressing import stress
 from mirp_linopy.api.workspace import init
 from mirp_linopy.core.plan import Plan, Verdict, Violation

@@ -3,7 +3,6 @@
 from datetime import date, datetime, time
 from numbers import Integral, Real
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -57,11 +56,6 @@ def advance(
 
 
 def _require_files(plan: AnyPlan, output: File | None, rest: File | None) -> None:
-    if isinstance(plan, str | PathLike) and Path(plan).suffix.lower() in (".csv", ".xlsx", ".xlsm"):
-        raise InputError(
-            f"{plan}: is not a plan with its instance, as a .nc file is. If it holds port calls, "
-            f"run `mirp check INSTANCE {plan} -o plan.nc`, and give plan.nc."
-        )
     if output is not None:
         spare(plan, output)
     if rest is None:

@@ -1,6 +1,6 @@
 """What the verbs take: paths, instances and plans, in each of their forms."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,6 +11,7 @@ import xarray as xr
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan, Verdict
 from mirp_linopy.formats import netcdf
+from mirp_linopy.formats.atomic import require_writable
 
 File = str | PathLike[str]
 AnyInstance = xr.Dataset | Mapping[str, Any] | Plan | File
@@ -46,7 +47,35 @@ def plan_or_path(given: object) -> Plan | Path:
 
 def as_plan(given: object) -> Plan:
     plan = plan_or_path(given)
-    return plan if isinstance(plan, Plan) else netcdf.read_plan(plan)
+    if isinstance(plan, Plan):
+        return plan
+    if plan.suffix.lower() in (".csv", ".xlsx", ".xlsm"):
+        raise InputError(
+            f"{given}: is not a plan with its instance, as a .nc file is. If it holds port calls, "
+            f"run `mirp check INSTANCE {given} -o plan.nc`, and give plan.nc."
+        )
+    return netcdf.read_plan(plan)
+
+
+def plan_with_calls(given: object) -> Plan:
+    """A plan that has a verdict, though perhaps not a good one."""
+    if (plan := as_plan(given)).verdict is None:
+        place = given if isinstance(given, str | PathLike) else plan.instance.attrs["name"]
+        raise InputError(f"{place}: has no calls, as its solve found no plan. Give another plan.")
+    return plan
+
+
+def checked_output(output: File | None, suffixes: Sequence[str], *inputs: object) -> Path | None:
+    """The path of `output`, if it is given, once it is known to be fit to write."""
+    if output is None:
+        return None
+    for source in inputs:
+        spare(source, output)
+    if (path := as_path(output)).suffix.lower() not in suffixes:
+        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"{output}: is no format for this result. End it in {choices}.")
+    require_writable(path)
+    return path
 
 
 def spare(source: object, target: File) -> None:

@@ -24,6 +24,8 @@ VERBS = (
     "convert",
     "report",
     "advance",
+    "compare",
+    "stress",
 )
 
 

@@ -8,6 +8,7 @@ from mirp_linopy.core.errors import InputError, suggest
 
 METHODS = ("auto", "mip", "search")
 DEFAULT_SECONDS = 60.0
+DEFAULT_RUNS, MOST_RUNS = 1_000, 1_000_000  # Of `stress`.
 
 
 @dataclass(frozen=True)

@@ -15,3 +15,12 @@ def record(**fields: Any) -> np.dtype:
 def padded_zeros(size: int, dtype: DTypeLike) -> np.ndarray:
     """Zeros with a margin, so that two threads never write to one cache line."""
     return np.zeros(size + 128, dtype)[64:-64]
+
+
+def filled(dtype: np.dtype, **fields: Any) -> np.ndarray:
+    """Records from their columns, which are broadcast."""
+    arrays = {name: np.asarray(values) for name, values in fields.items()}
+    table = np.zeros(np.broadcast_shapes(*(each.shape for each in arrays.values())), dtype)
+    for name, values in arrays.items():
+        table[name] = values
+    return table

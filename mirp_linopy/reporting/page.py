@@ -48,9 +48,9 @@ def write_report(
     detailed = (summary if len(summary) <= MOST_DETAILED else best).index[:MOST_DETAILED]
     links = {run: f"run-{run + 1}" for run in detailed}
     runs, shared = runs_table(summary, links)
-    page = _template().stream(
-        version=__version__,
-        plotly=Markup(get_plotlyjs()),
+    write_page(
+        "report.html",
+        output,
         count=len(summary),
         cases=len(best),
         statuses=summary.status.value_counts().to_dict(),
@@ -62,6 +62,11 @@ def write_report(
         scenarios=list(compare_scenarios(summary, outlines, links)),
         details={links[run]: describe(loaded(plans[run]), summary.loc[run]) for run in detailed},
     )
+
+
+def write_page(template: str, output: Path, **content: Any) -> None:
+    """`template` is in assets/, and extends page.html."""
+    page = _template(template).stream(version=__version__, plotly=Markup(get_plotlyjs()), **content)
     with atomic_file(output) as staged:
         page.dump(str(staged), encoding="utf-8")
 
@@ -76,7 +81,7 @@ def _paper(paper: str, plans: Sequence[Plan | Path], summary: pd.DataFrame) -> d
     return {"title": title, "table": table, "remarks": remarks}
 
 
-def _template() -> jinja2.Template:
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "assets"),
         autoescape=True,
@@ -85,7 +90,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["figure_json"] = _figure_json
-    return environment.get_template("report.html")
+    return environment.get_template(name)
 
 
 def _figure_json(figure: go.Figure) -> Markup:

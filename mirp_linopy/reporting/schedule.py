@@ -31,14 +31,21 @@ MOST_VESSELS_WITH_UPRIGHT_NAMES = 12
 
 
 def schedule_figure(verdict: Verdict, commitments: pd.DataFrame, clock: Clock) -> go.Figure:
+    vessels, ports = verdict.cargo.indexes["vessel"], verdict.stock.indexes["port"]
+    schedule = timeline_figure(verdict.timeline, vessels, ports, clock)
+    return schedule.add_traces(_commitments(commitments, vessels, clock))
+
+
+def timeline_figure(
+    timeline: pd.DataFrame, vessels: pd.Index, ports: pd.Index, clock: Clock
+) -> go.Figure:
     """Text that has no room is hidden until the reader zooms in."""
-    vessels, timeline = verdict.cargo.indexes["vessel"], verdict.timeline
     timeline = timeline.assign(
         row=vessels.get_indexer(timeline.vessel),
         since=clock.words(timeline.start),
         until=clock.words(timeline.end),
     )
-    stays = _stays(timeline, verdict.stock.indexes["port"], clock.horizon)
+    stays = _stays(timeline, ports, clock.horizon)
     room = _room(stays.row, stays.middle, clock.horizon)
     crowded = (stays.pixels > room / clock.horizon * USUAL_WIDTH).mean() > 0.1
     upright = bool(crowded) and len(vessels) <= MOST_VESSELS_WITH_UPRIGHT_NAMES
@@ -49,7 +56,6 @@ def schedule_figure(verdict: Verdict, commitments: pd.DataFrame, clock: Clock) -
     traces = [
         *_activities(timeline, thickness, clock),
         _port_names(stays, thickness, upright, clock),
-        *_commitments(commitments, vessels, clock),
     ]
     return figure(
         traces,

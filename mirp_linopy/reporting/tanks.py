@@ -39,8 +39,7 @@ def tank_figures(instance: xr.Dataset, verdict: Verdict, clock: Clock) -> dict[s
     for at in map(tuple, np.argwhere(np.isin(roles, ("loading", "discharging")))):
         port, product = stock.port.values[at[0]], stock["product"].values[at[1]]
         traces = [
-            _limit("minimum", lowest[at], clock),
-            _limit("maximum", highest[at], clock).update(fill="tonexty", fillcolor=BAND),
+            *limit_traces(lowest[at], highest[at], clock),
             go.Scatter(
                 name="stock",
                 x=clock.positions(stock.moment),
@@ -53,14 +52,20 @@ def tank_figures(instance: xr.Dataset, verdict: Verdict, clock: Clock) -> dict[s
         if broken & {(port, product), (port, "")}:
             traces.append(_breaches(stock[at], lowest[at], highest[at], clock))
         name = f"{port}, {product}" if stock.sizes["product"] > 1 else port
-        figures[f"{name} ({roles[at]})"] = figure(
-            traces,
-            PANEL_HEIGHT,
-            xaxis=clock.axis() | {"title": None},
-            showlegend=False,
-            hovermode="x",
-        )
+        figures[f"{name} ({roles[at]})"] = tank_panel(traces, clock)
     return figures
+
+
+def tank_panel(traces: list[go.Scatter], clock: Clock) -> go.Figure:
+    axis = clock.axis() | {"title": None}
+    return figure(traces, PANEL_HEIGHT, xaxis=axis, showlegend=False, hovermode="x")
+
+
+def limit_traces(lowest: np.ndarray, highest: np.ndarray, clock: Clock) -> list[go.Scatter]:
+    return [
+        _limit("minimum", lowest, clock),
+        _limit("maximum", highest, clock).update(fill="tonexty", fillcolor=BAND),
+    ]
 
 
 def stacked(panels: Mapping[str, go.Figure], clock: Clock) -> go.Figure:

@@ -8,13 +8,17 @@ from mirp_linopy.core.fields import (
     market,
     routes,
     speeds,
+    spreads,
     state,
     windows,
 )
 from mirp_linopy.core.fields.declaration import DIMENSIONS, Field
 
 # By the version of the netCDF format that brought them.
-TOPICS = {1: (common, market, charters, windows, routes), 2: (cargo, speeds, commitments, state)}
+TOPICS = {
+    1: (common, market, charters, windows, routes),
+    2: (cargo, speeds, commitments, state, spreads),
+}
 FIELDS = {
     field.name: field for topics in TOPICS.values() for topic in topics for field in topic.FIELDS
 }

@@ -5,17 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mirp_linopy.core.errors import InputError
-from mirp_linopy.core.instance import dates
 from mirp_linopy.core.plan import Plan, Verdict
-from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.formats.calls import voyages
 from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
-from mirp_linopy.formats.tables.cells import Cell, as_cell
-from mirp_linopy.formats.tables.csv_file import write_csv
-from mirp_linopy.formats.tables.layout import SETTINGS
+from mirp_linopy.formats.results import sheet_of, with_dates, write_sheets
 from mirp_linopy.formats.tables.table import Sheet
-from mirp_linopy.formats.tables.workbook import read_workbook, write_workbook
 
 EITHER = "To move a call, change this or the column beside it, and clear the other."
 MEANINGS = {
@@ -34,42 +28,12 @@ HOW_TO_EDIT = (
 
 def write_calls(plan: Plan, path: Path) -> None:
     """Write a .csv or an .xlsx file, which `read_calls` reads back unchanged."""
-    calls = _sheet(CALLS, _with_dates(plan, plan.calls, DATE_COLUMNS), MEANINGS)
+    calls = sheet_of(CALLS, with_dates(plan.instance, plan.calls, DATE_COLUMNS), MEANINGS)
     if path.suffix.lower() == ".csv":
-        with atomic_file(path) as staged:
-            write_csv(calls, staged)
+        write_sheets([calls], path)
     else:
-        _spare_instance(path)
         results = _results(plan, plan.verdict) if plan.verdict else []
-        write_workbook([calls, _summary(plan), *results], path)
-
-
-def _spare_instance(path: Path) -> None:
-    try:
-        holds_instance = path.is_file() and read_workbook(path, lambda name: name == SETTINGS)
-    except InputError:  # It is no workbook, and is replaced like any other file.
-        return
-    if holds_instance:
-        raise InputError(f"{path}: holds an instance, which would be lost. Name another file.")
-
-
-def _with_dates(plan: Plan, frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
-    frame = frame.copy()
-    for column, name in columns.items():
-        if column in frame and (dated := dates(plan.instance, frame[column])) is not None:
-            frame.insert(list(frame).index(column) + 1, name, dated.tz_localize(None))
-    return frame
-
-
-def _sheet(name: str, frame: pd.DataFrame, meanings: dict[str, str] | None = None) -> Sheet:
-    rows = [list(map(_cell, row)) for row in frame.astype(object).to_numpy().tolist()]
-    return Sheet(name, list(frame), rows, meanings or {})
-
-
-def _cell(value: object) -> Cell:
-    if pd.isna(value):
-        return None
-    return value.to_pydatetime() if isinstance(value, pd.Timestamp) else as_cell(value)
+        write_sheets([calls, _summary(plan), *results], path)
 
 
 def _summary(plan: Plan) -> Sheet:
@@ -83,18 +47,20 @@ def _summary(plan: Plan) -> Sheet:
         *([] if plan.feasible else [("warning", "These calls are NOT a feasible plan.")]),
         *(("note", note) for note in (*plan.notes, HOW_TO_EDIT)),
     ]
-    return _sheet(SUMMARY, pd.DataFrame(items, columns=SUMMARY_COLUMNS))
+    return sheet_of(SUMMARY, pd.DataFrame(items, columns=SUMMARY_COLUMNS))
 
 
 def _results(plan: Plan, verdict: Verdict) -> list[Sheet]:
     costs = pd.DataFrame(verdict.costs.items(), columns=["component", "cost"])
-    levels = _with_dates(plan, _stock(plan, verdict), {"time": "date"})
-    sheets = [_sheet("costs", costs), _sheet("stock", levels)]
+    levels = with_dates(plan.instance, _stock(plan, verdict), {"time": "date"})
+    sheets = [sheet_of("costs", costs), sheet_of("stock", levels)]
     if "departure" in plan.calls:
-        sheets.insert(0, _sheet("voyages", voyages.voyage_table(plan, verdict), voyages.MEANINGS))
+        sheets.insert(0, sheet_of("voyages", voyages.voyage_table(plan, verdict), voyages.MEANINGS))
     if verdict.violations:
         broken = pd.DataFrame(verdict.violations)
-        sheets.insert(0, _sheet("broken rules", _with_dates(plan, broken, {"time": "date"})))
+        sheets.insert(
+            0, sheet_of("broken rules", with_dates(plan.instance, broken, {"time": "date"}))
+        )
     return sheets
 
 

@@ -1,6 +1,6 @@
 """A planner's job: products in compartments, speeds, draught, soft limits and commitments."""
 
-from mirp_linopy.core.fields import cargo, commitments, speeds, state
+from mirp_linopy.core.fields import cargo, commitments, speeds, spreads, state
 from mirp_linopy.core.fields.common import LEG, TANK, VESSEL
 from mirp_linopy.problems.contract import Problem, reads
 from mirp_linopy.problems.general.checker import check
@@ -24,6 +24,7 @@ PROBLEM = Problem(
         *("start_port", "start_time", "optional", "opening_cargo", "heel"),
         *("compartment_capacity", "compartment_cargo", "compartment_product"),
         *(field.name for topic in (cargo, speeds, commitments, state) for field in topic.FIELDS),
+        *(field.name for field in spreads.FIELDS),
         capacity=VESSEL,
         min_quantity=TANK,
         max_quantity=TANK,
