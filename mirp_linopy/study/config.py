@@ -2,16 +2,26 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date, datetime
+from contextlib import suppress
+from datetime import date
+from math import inf
 from typing import Annotated, Any, Self
 
 import pydantic
-from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    FiniteFloat,
+    field_validator,
+    model_validator,
+)
 
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import DIMENSIONS, FIELDS
 from mirp_linopy.core.names import BASE, PAPERS
 from mirp_linopy.core.settings import DEFAULT_SECONDS, METHODS, Settings
+from mirp_linopy.formats.tables.cells import FLAGS, INFINITE, Notation
 
 MODEL_FORMATS = ("mps", "lp", "mps.gz", "lp.gz")
 MIRPLIB_URL = (
@@ -19,7 +29,8 @@ MIRPLIB_URL = (
 )
 SOURCES = ("path", "generate", "mirplib")
 VERBS = {"scale": "by", "set": "to", "remove_vessel": None, "remove_commitment": None}
-EXPONENTIAL = re.compile(r"-?\d+\.?\d*[eE][-+]?\d+")  # YAML takes 1e6 for text.
+PLAIN_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
+SWITCHES = {**FLAGS, "on": 1.0, "off": 0.0}
 
 
 def _listed(value: Any) -> Any:
@@ -43,19 +54,39 @@ def _moment(value: Any) -> int | str:
     text = str(value)
     if text.isdecimal():
         return int(text)
-    for kind in (date, datetime):
-        try:
-            return kind.fromisoformat(text).isoformat()
-        except ValueError:
-            continue
+    with suppress(ValueError):
+        return date.fromisoformat(text).isoformat()
+    with suppress(ValueError):
+        if re.match(r"\d{4}", text):
+            moment = Notation().date(text)
+            return (moment if len(text) > len("2027-01-31") else moment.date()).isoformat()
     raise ValueError(f'"{text}" is neither a period from 0 nor a date such as 2027-01-31.')
 
 
-def _dates_as_text(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, date) else value
+def _number(value: Any) -> Any:
+    """Digits as the decimal number that they spell: 030 is 30."""
+    if not isinstance(value, str) or not PLAIN_NUMBER.fullmatch(value):
+        return value
+    digits = value.replace("_", "")
+    return int(digits) if digits.lstrip("+-").isdecimal() else float(digits)
+
+
+def _share(value: Any) -> Any:
+    is_percent = isinstance(value, str) and re.fullmatch(r"[\d.]+ ?%", value)
+    return float(value[:-1]) / 100 if is_percent else value
+
+
+def _seconds(value: Any) -> Any:
+    if not isinstance(value, str) or not re.fullmatch(r"\d+(:\d\d){1,2}", value):
+        return value
+    if value.count(":") == 1:
+        raise ValueError(f'"{value}" may be minutes or hours. Write 0:{value:0>5} or {value}:00.')
+    hours, minutes, seconds = map(int, value.split(":"))
+    return 3600 * hours + 60 * minutes + seconds
 
 
 OneOrMore = BeforeValidator(_listed)
+Whole = Annotated[int, BeforeValidator(_number)]
 Text = Annotated[str, Field(min_length=1)]
 Labels = Annotated[tuple[Text, ...], OneOrMore]
 Moment = Annotated[int | str, BeforeValidator(_moment)]
@@ -94,9 +125,9 @@ class Change(Section):
     """One step of a scenario."""
 
     scale: FieldName | None = None
-    by: Annotated[FiniteFloat, Field(ge=0)] | None = None
+    by: Annotated[FiniteFloat, Field(ge=0), BeforeValidator(_share)] | None = None
     set: FieldName | None = None
-    to: Annotated[Any, BeforeValidator(_dates_as_text)] = None
+    to: Any = None
     remove_vessel: Labels | None = None
     remove_commitment: Labels | None = None
     vessel: Labels | None = None
@@ -118,6 +149,19 @@ class Change(Section):
     def timed(self) -> bool:
         return bool(self.given("first", "last"))
 
+    @field_validator("to", mode="before")
+    @classmethod
+    def _typed(cls, value: Any, info: pydantic.ValidationInfo) -> Any:
+        """Text as what the field holds. A unit or a date is left for the instance to convert."""
+        field = FIELDS.get(info.data.get("set", ""))
+        if isinstance(value, date):
+            return value.isoformat()
+        if field is None or field.is_text or not isinstance(value, str):
+            return value
+        if field.kind == "flag" and value.casefold() in SWITCHES:
+            return bool(SWITCHES[value.casefold()])
+        return inf if value.casefold() in INFINITE else _number(value)
+
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
         verb = self.require_one_of(*VERBS)
@@ -138,8 +182,12 @@ class Change(Section):
                 key = "from and until" if dim == "time" else dim
                 raise ValueError(f"{field.name} does not vary by {dim}. Leave out {key}.")
         fits = isinstance(self.to, str | int if field.is_text else int | float)
-        fits |= field.is_moment and isinstance(self.to, str)
-        if verb == "set" and not (fits or EXPONENTIAL.fullmatch(str(self.to))):
+        fits |= (
+            field.kind != "flag"
+            and isinstance(self.to, str)
+            and re.search(r"\d", self.to) is not None
+        )
+        if verb == "set" and not fits:
             wanted = {"flag": "true or false"}.get(field.kind, "a number")
             raise ValueError(
                 f'{field.name} cannot be "{self.to}". Use {"text" if field.is_text else wanted}.'
@@ -169,10 +217,10 @@ class RunSettings(Section):
     )
     seeds: Annotated[tuple[int, ...], OneOrMore] = (0,)
     solver: Text = "highs"
-    time_limit: float = DEFAULT_SECONDS
+    time_limit: Annotated[float, BeforeValidator(_seconds)] = DEFAULT_SECONDS
     threads: int = 2
-    gap: float = 0.0
-    iterations: int | None = None
+    gap: Annotated[float, BeforeValidator(_share)] = 0.0
+    iterations: Whole | None = None
     extend: Text | None = None
 
     @model_validator(mode="after")

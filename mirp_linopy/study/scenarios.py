@@ -105,7 +105,7 @@ def _release_commitments(instance: xr.Dataset, vessels: Sequence[str]) -> xr.Dat
 
 
 def _value(instance: xr.Dataset, field: Field, given: Any) -> float | str:
-    if not field.is_moment or not isinstance(given, str):
+    if field.is_text or not isinstance(given, str):
         return str(given) if field.is_text else float(given)
     start, hours = (field_values(instance, name) for name in ("start_date", "period_hours"))
     try:

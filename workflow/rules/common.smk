@@ -12,7 +12,7 @@ from mirp_linopy.core.provenance import code_hash
 from mirp_linopy.study import resources as needs
 from mirp_linopy.study import shipped
 from mirp_linopy.study.cases import Study
-from mirp_linopy.study.config import parse_config
+from mirp_linopy.study.config_files import DEFAULT_FILE, read_config
 from mirp_linopy.study.requests import save_request
 
 BAD_INPUT = 2
@@ -36,8 +36,10 @@ def short_name(file):
 
 
 with plain_errors():
-    CONFIG_FILES = ", ".join(dict.fromkeys(map(short_name, workflow.configfiles)))
-    study = Study(parse_config(config, CONFIG_FILES), CONFIG_FILES)
+    # Snakemake lists the files of --configfile first, though they count last.
+    named = list(workflow.overwrite_configfiles)
+    config_files = [*workflow.configfiles[len(named) :], *named] or [DEFAULT_FILE]
+    study = Study(*read_config(config_files, workflow.config_settings.config_args, config))
     if study.library.groups_to_fetch:
         study.expand(with_library=False)
     else:

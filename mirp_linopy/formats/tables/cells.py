@@ -20,6 +20,7 @@ class Unreadable:
 Cell = str | float | bool | datetime | Unreadable | None
 
 UNLIMITED = "unlimited"
+INFINITE = (UNLIMITED, "inf", ".inf", "infinity", "∞")
 FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "1", "1.0", "wahr", "vrai", "verdadero"), 1.0),
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "falsch", "faux", "falso"), 0.0),
@@ -77,7 +78,7 @@ class Notation:
         if isinstance(cell, float):
             return cell
         text = as_text(cell)
-        if text.casefold() in (UNLIMITED, "inf", ".inf", "infinity", "∞"):
+        if text.casefold() in INFINITE:
             return inf
         if percent and text.endswith("%"):
             return self.number(text[:-1].strip()) / 100
