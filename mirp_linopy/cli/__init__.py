@@ -23,6 +23,7 @@ VERBS = (
     "check",
     "convert",
     "report",
+    "board",
     "advance",
     "compare",
     "stress",

@@ -22,7 +22,9 @@ MAY_IMPORT = {
     "study": {"core", "problems", "formats"},
 }
 MAY_IMPORT["api"] = set(MAY_IMPORT)
-MAY_IMPORT["cli"] = {"core"}  # And the public names, which load on first use.
+# These two also use the public names, which load on first use.
+MAY_IMPORT["board"] = {"core", "problems", "formats"}
+MAY_IMPORT["cli"] = {"core", "board"}
 NAME_ALL = ("core/registry.py", "solving/recipes.py")
 # What belongs to a problem, beside the packages and modules that bear its name.
 ALSO_OWN = {

@@ -1,0 +1,1 @@
+"""The planning board: a local web page on which a plan is edited, checked and solved."""
