@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.paths import user_path
 from mirp_linopy.core.plan import Plan, Verdict
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.atomic import require_writable
@@ -24,7 +25,7 @@ def as_path(given: object) -> Path:
         raise InputError(
             f"A value of type {type(given).__name__} is not a path. Give one, as text."
         )
-    return Path(given)
+    return user_path(given)
 
 
 def plan_source(given: AnyCalls) -> Any:
@@ -34,7 +35,7 @@ def plan_source(given: AnyCalls) -> Any:
 
 def plan_or_path(given: object) -> Plan | Path:
     if isinstance(given, str | PathLike):
-        return Path(given)
+        return user_path(given)
     if isinstance(given, Verdict) and given.plan is None:
         raise InputError("This verdict belongs to a plan. Give that plan, or what `check` returns.")
     if isinstance(plan := given.plan if isinstance(given, Verdict) else given, Plan):
@@ -80,5 +81,8 @@ def checked_output(output: File | None, suffixes: Sequence[str], *inputs: object
 
 def spare(source: object, target: File) -> None:
     """Refuse to write over an input."""
-    if isinstance(source, str | PathLike) and Path(source).resolve() == as_path(target).resolve():
+    if (
+        isinstance(source, str | PathLike)
+        and as_path(source).resolve() == as_path(target).resolve()
+    ):
         raise InputError(f"{target}: is also the input, which would be lost. Name another file.")

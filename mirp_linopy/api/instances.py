@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -35,7 +34,7 @@ def load(
     elif isinstance(instance, Mapping):
         loaded = instance_from(instance, problem)
     elif isinstance(instance, str | PathLike):
-        loaded = read_instance(Path(instance), problem)
+        loaded = read_instance(as_path(instance), problem)
     else:
         raise InputError(
             f"A value of type {type(instance).__name__} is not an instance. Give a path, a dict "

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 
 from mirp_linopy.api.given import (
     AnyCalls,
@@ -82,7 +81,7 @@ def convert(
     from mirp_linopy.formats.plans import is_plan_file, write_plan
 
     spare(source, target)
-    if isinstance(source, str | PathLike) and is_plan_file(Path(source)):
+    if isinstance(source, str | PathLike) and is_plan_file(as_path(source)):
         source = load_plan(source)
     if isinstance(source, Plan | Verdict):
         _refuse_options(target, "a plan", horizon=horizon, problem=problem, format=format)

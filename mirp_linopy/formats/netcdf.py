@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,11 @@ from mirp_linopy.core.interrupts import uninterrupted
 from mirp_linopy.core.limits import MOST_CELLS, require_size
 from mirp_linopy.core.plan import Plan, Verdict, Violation, table
 from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.formats.netcdf_file import ONE_AT_A_TIME, damaged, open_netcdf
 from mirp_linopy.problems import problem_of
+
+if TYPE_CHECKING:
+    import netCDF4
 
 # The latest. A file gets the earliest version that holds it, so that more releases can read it.
 FORMAT_VERSION = 2
@@ -63,20 +67,17 @@ def write_dataset(dataset: xr.Dataset, path: Path, content: str) -> None:
 
 
 def read_header(path: Path) -> dict[str, Any]:
-    """The root attributes, without loading any data."""
-    import netCDF4
+    """The root attributes, without decoding any data."""
+    with open_netcdf(path) as file:
+        return _header(file, path)
 
-    try:
-        with netCDF4.Dataset(path) as file:
-            header = {name: file.getncattr(name) for name in file.ncattrs()}
-            for group in (file, *file.groups.values()):
-                require_size(str(path), {dim: len(size) for dim, size in group.dimensions.items()})
-                if sum(variable.size for variable in group.variables.values()) > MOST_CELLS:
-                    raise InputError(f"{path}: holds more than {MOST_CELLS:,} values. Split it.")
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the path.") from None
-    except (OSError, RuntimeError) as error:
-        raise _damaged(path, error) from error
+
+def _header(file: "netCDF4.Dataset", path: Path) -> dict[str, Any]:
+    header = {name: file.getncattr(name) for name in file.ncattrs()}
+    for group in (file, *file.groups.values()):
+        require_size(str(path), {dim: len(size) for dim, size in group.dimensions.items()})
+        if sum(variable.size for variable in group.variables.values()) > MOST_CELLS:
+            raise InputError(f"{path}: holds more than {MOST_CELLS:,} values. Split it.")
     if "format_version" not in header or "content" not in header:
         raise InputError(f"{path}: was not written by mirp-linopy. Make one with `mirp convert`.")
     if header["format_version"] > FORMAT_VERSION:
@@ -89,17 +90,19 @@ def read_header(path: Path) -> dict[str, Any]:
 
 def read_instance(path: Path) -> xr.Dataset:
     """The instance in an instance file, or the one that a plan was made for."""
-    content = read_header(path)["content"]
-    if content not in ("instance", "plan"):
-        raise InputError(f"{path}: holds a {content}. Give an instance or a plan.")
-    return _instance(_read(path)["/instance" if content == "plan" else "/"])
+    with open_netcdf(path) as file:
+        content = _header(file, path)["content"]
+        if content not in ("instance", "plan"):
+            raise InputError(f"{path}: holds a {content}. Give an instance or a plan.")
+        return _instance(_read(file, "instance" if content == "plan" else None, path))
 
 
 def read_plan(path: Path) -> Plan:
-    header = read_header(path)
-    if header["content"] != "plan":
-        raise InputError(f"{path}: holds no plan. Make one with `mirp solve`.")
-    groups = _read(path)
+    with open_netcdf(path) as file:
+        header = _header(file, path)
+        if header["content"] != "plan":
+            raise InputError(f"{path}: holds no plan. Make one with `mirp solve`.")
+        groups = {f"/{name}": _read(file, name, path) for name in file.groups}
     try:
         return Plan(
             _instance(groups["/instance"]),
@@ -112,7 +115,7 @@ def read_plan(path: Path) -> Plan:
             _to_table(groups["/progress"]),
         )
     except (KeyError, ValueError) as error:
-        raise _damaged(path, error) from error
+        raise damaged(path, error) from error
 
 
 def _version(instance: xr.Dataset) -> int:
@@ -162,21 +165,17 @@ def _write(groups: dict[str, xr.Dataset], path: Path) -> None:
     # An exception in the midst of a write leaves xarray waiting for its own lock.
     with uninterrupted(), atomic_file(path) as staged:
         try:
-            tree.to_netcdf(staged, engine="netcdf4")
+            with ONE_AT_A_TIME:
+                tree.to_netcdf(staged, engine="netcdf4")
         except RuntimeError as error:  # How netCDF4 reports a full disk.
             raise OSError(str(error)) from error
 
 
-def _read(path: Path) -> dict[str, xr.Dataset]:
+def _read(file: "netCDF4.Dataset", group: str | None, path: Path) -> xr.Dataset:
     try:
-        with xr.open_datatree(path, engine="netcdf4", decode_timedelta=False) as tree:
-            return {
-                name: _retyped(group.load(), "UT", object) for name, group in tree.to_dict().items()
-            }
-    except (OSError, RuntimeError, ValueError) as error:
-        raise _damaged(path, error) from error
-
-
-def _damaged(path: Path, error: Exception) -> InputError:
-    reason = getattr(error, "strerror", None) or error
-    return InputError(f"{path}: is damaged or not netCDF ({reason}). Copy or write it again.")
+        store = xr.backends.NetCDF4DataStore(file[group] if group else file)
+        dataset = xr.open_dataset(store, engine="store", decode_timedelta=False).load()
+    except (IndexError, ValueError) as error:
+        raise damaged(path, error) from error
+    dataset.set_close(None)
+    return _retyped(dataset, "UT", object)

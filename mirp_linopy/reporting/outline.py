@@ -15,6 +15,7 @@ from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.limits import MOST_CELLS
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.formats import netcdf
+from mirp_linopy.formats.netcdf_file import open_netcdf
 
 Tank = tuple[str, str]  # port, product
 
@@ -44,7 +45,7 @@ def loaded(plan: Plan | Path) -> Plan:
 def outline(plan: Plan | Path) -> Outline:
     if isinstance(plan, Plan):
         return _of_plan(plan)
-    with suppress(LookupError, OSError, RuntimeError, ValueError), netCDF4.Dataset(plan) as file:
+    with suppress(LookupError, ValueError), open_netcdf(plan) as file:
         if _is_ordinary(file):
             return _of_file(file)
     return _of_plan(netcdf.read_plan(plan))  # It copes, or says what is wrong.

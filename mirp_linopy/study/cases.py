@@ -15,6 +15,7 @@ from typing import Any
 
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.names import BASE
+from mirp_linopy.core.paths import user_path, windows_refuses
 from mirp_linopy.core.settings import Settings
 from mirp_linopy.study.config import Config, Entry
 from mirp_linopy.study.extension import describe_extension
@@ -71,7 +72,7 @@ class Case:
 class Study:
     def __init__(self, config: Config, source: str) -> None:
         self.config, self.source = config, source
-        self.results = Path(config.results).expanduser()
+        self.results = user_path(config.results)
         groups = sorted({entry.group for entry in config.instances if entry.group})
         self.library = Library(config.mirplib_dir, config.mirplib_url, groups, self.results)
 
@@ -128,7 +129,7 @@ class Study:
             parts += [f"{size}{value}" for size, value in sizes]
             name = entry.name or "-".join(map(str, parts))
             return {name: {"generate": given}}
-        path = Path(str(entry.path)).expanduser()
+        path = user_path(str(entry.path))
         if not path.exists():
             beside = [str(other) for other in path.parent.glob("*")]
             mend = suggest(str(path), beside) if beside else "Check the path."
@@ -141,6 +142,7 @@ def folder_name(name: str) -> str:
     """`name` as one harmless part of a path: letters, digits, `_`, `.` and `-`."""
     letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     plain = re.sub(r"[^\w.-]+", "-", "".join(letters).replace("+", "plus")).strip(".-")
+    plain = f"_{plain}" if windows_refuses(plain) else plain
     if 0 < len(plain) <= LONGEST_FOLDER_NAME:
         return plain
     return f"{plain[: LONGEST_FOLDER_NAME - 9]}_{_digest(name)}"

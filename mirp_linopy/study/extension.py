@@ -3,17 +3,17 @@
 import runpy
 from collections.abc import Callable
 from hashlib import sha256
-from pathlib import Path
 from typing import Any
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.paths import user_path
 
 FUNCTION = "extend"
 
 
 def describe_extension(file: str) -> dict[str, str]:
     """The file with a hash of its content, so that a change to it makes results stale."""
-    path = Path(file).expanduser()
+    path = user_path(file)
     try:
         return {"path": str(path), "hash": sha256(path.read_bytes()).hexdigest()}
     except OSError as error:

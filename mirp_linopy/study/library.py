@@ -13,6 +13,7 @@ from urllib.request import urlopen
 
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.limits import MOST_BYTES
+from mirp_linopy.core.paths import user_path
 
 SECONDS_OF_SILENCE = 60
 GROUP_NAMES = {1: re.compile(r"LR\d+_\d+_DR"), 2: re.compile(r"LR\d+_DR")}
@@ -25,7 +26,7 @@ class Library:
 
     def __init__(self, place: str | None, url: str, groups: Sequence[int], results: Path) -> None:
         place = (place or os.environ.get("MIRPLIB_DIR")) if groups else None
-        self.place = Path(place).expanduser() if place else None
+        self.place = user_path(place) if place else None
         if self.place and not self.place.exists():
             raise InputError(
                 f"{self.place}: does not exist. Set mirplib_dir or MIRPLIB_DIR to the library's "

@@ -4,7 +4,9 @@ from functools import lru_cache
 from math import ceil, prod
 from pathlib import Path
 
+from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.registry import MODELLED_BY_CLASS
+from mirp_linopy.formats.netcdf_file import open_netcdf
 
 BASE_MB = 1000  # Python with its libraries, and a small model.
 MODEL_MB_PER_ARC = 0.003
@@ -52,15 +54,13 @@ def _arcs(instance: str) -> int:
 @lru_cache(maxsize=4096)
 def _count_arcs(instance: str, modified: int) -> int:
     """An upper bound on the arcs of the time-space network, counted once for each product."""
-    import netCDF4
-
     try:
-        with netCDF4.Dataset(instance) as file:
+        with open_netcdf(Path(instance)) as file:
             sizes = {name: len(dim) for name, dim in file.dimensions.items()}
             if file.problem in MODELLED_BY_CLASS and "vessel_class" in file.variables:
                 sizes["vessel"] = (
                     len(set(file["vessel_class"][:].ravel()) - {""}) or sizes["vessel"]
                 )
-    except (OSError, AttributeError):
+    except (InputError, AttributeError):
         return 0  # The job itself says what is wrong with the file.
     return prod(sizes.get(dim, 1) for dim in ("vessel", "port", "port", "product", "time"))

@@ -1,3 +1,7 @@
+import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import netCDF4
@@ -59,3 +63,42 @@ def test_a_truncated_file_is_named(tmp_path):
     (tmp_path / "cut.nc").write_bytes(whole[: len(whole) // 2])
     with pytest.raises(mirp.InputError, match=r"cut\.nc: is damaged"):
         mirp.load_plan(tmp_path / "cut.nc")
+
+
+def test_no_reader_crashes_while_xarray_holds_the_file(tmp_path):
+    script = """
+import sys, xarray, mirp_linopy as mirp
+from pathlib import Path
+from mirp_linopy.reporting.outline import outline
+from mirp_linopy.study.resources import model_mb
+for path in map(Path, sys.argv[1:]):
+    with xarray.open_datatree(path) as held:
+        for _ in range(2):
+            mirp.load_plan(path), mirp.load(path), outline(path), model_mb(str(path), 1)
+        assert list(held["calls"].port.values) == list(mirp.load_plan(path).calls.port)
+"""
+    plans = [STORED / "split-cargo.nc", STORED.parent / "version-2" / "general.nc"]
+    assert subprocess.run([sys.executable, "-c", script, *plans]).returncode == 0
+
+
+def test_one_module_opens_netcdf_files():
+    opens = re.compile(r"netCDF4\.Dataset\(|(open|load)_(datatree|groups|dataset)\((?!store)")
+    sources = Path(mirp.__file__).parent.rglob("*.py")
+    assert [p.name for p in sources if opens.search(p.read_text("utf-8"))] == ["netcdf_file.py"]
+
+
+def test_a_locked_plan_is_read_if_whole_and_is_never_called_damaged(tmp_path):
+    fcntl = pytest.importorskip("fcntl")
+    path = shutil.copy(STORED / "split-cargo.nc", tmp_path / "plan.nc")
+    with path.open("rb+") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert mirp.load_plan(path).feasible
+        for length in (5000, 0):
+            held.truncate(length)
+            with pytest.raises(mirp.InputError, match=r"plan\.nc: is locked by another program"):
+                mirp.load_plan(path)
+
+
+def test_a_folder_is_not_called_damaged(tmp_path):
+    with pytest.raises(mirp.InputError, match="is a folder"):
+        mirp.load_plan(tmp_path)

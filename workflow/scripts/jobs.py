@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 
 import mirp_linopy as mirp
 from mirp_linopy.core.startup import collect_garbage_less
-from mirp_linopy.formats.atomic import atomic_file
+from mirp_linopy.formats.atomic import atomic_file, move
 from mirp_linopy.study.extension import load_extension
 from mirp_linopy.study.requests import load_request
 
@@ -79,7 +79,7 @@ def solve_run(
             mirp.convert(plan, side)
     if not plan.run["finished"]:
         raise mirp.SolverError(f"{output}: the solve was interrupted. Run again to continue it.")
-    side.replace(output)
+    move(side, output)
     logger.info("%s: objective %g, bound %g", plan.status, plan.objective, plan.bound)
 
 
