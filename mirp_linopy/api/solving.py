@@ -2,9 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
-import xarray as xr
-
 from mirp_linopy.api.given import AnyCalls, AnyInstance, File, as_path, plan_source, spare
 from mirp_linopy.api.instances import load
 from mirp_linopy.core.errors import InputError
@@ -37,6 +34,9 @@ def solve(
     log: File | None = None,
     on_progress: "OnProgress | None" = None,
     extend: "Build | None" = None,
+    steady: bool = False,
+    freeze: float | None = None,
+    change_cost: float | None = None,
 ) -> Plan:
     """Find the best plan within `time_limit` seconds. Ctrl-C or SIGTERM ends with the best so far.
 
@@ -45,35 +45,39 @@ def solve(
     threads: by default, all cores.
     gap: stop once the plan is proven within this share of the optimum.
     iterations: a budget of search moves, under which a seed always gives the same plan.
-    start: a plan to continue from.
+    start: a plan to continue from. In `general` it need not fit the instance any more, and its
+        `pinned` calls keep their vessel, port, start and quantities.
     model_file: the exported model of this instance and formulation, to save writing it again.
         A file of other data is refused.
     log: a file for the solver's output.
     on_progress: called with the seconds used, the best objective and the best bound.
     extend: called with the linopy model and the instance, to add constraints, variables or costs.
         The plan, its status and its bound are then those of the extended model.
+    steady: find the plan that is cheapest with `change_cost` for each call of `start` that is
+        dropped, added, given to another vessel or moved by more than a period. That term is the
+        plan's `run["change_term"]`, and is in neither the objective nor the bound.
+    freeze: keep the vessel, port and order of the calls of `start` in the first so many periods.
+    change_cost: by default, the instance's field of that name.
     """
+    from mirp_linopy.formats.starts import read_start
     from mirp_linopy.solving import supervision
 
     threads = available_threads() if threads is None else threads
-    settings = Settings(formulation, method, solver, time_limit, threads, seed, gap, iterations)
+    limits = (time_limit, threads, seed, gap, iterations)
+    settings = Settings(formulation, method, solver, *limits, steady, freeze, change_cost)
     loaded = with_distances(load(instance, horizon=horizon, problem=problem))
-    calls = None if start is None else _calls(loaded, start, formulation)
+    earlier = None if start is None else read_start(loaded, plan_source(start), formulation)
     if output is not None:
         if as_path(output).suffix.lower() != ".nc":
             raise InputError(
                 f"{output}: a solve writes netCDF. End it in .nc, then `mirp convert`."
             )
         spare(instance, output)
+        if steady or freeze:  # A plain solve may go on in the file that it continues from.
+            spare(start, output)
         require_writable(as_path(output))
     files = {"output": output, "model_file": model_file, "log": log}
     paths = {name: None if file is None else as_path(file) for name, file in files.items()}
     return supervision.solve(
-        loaded, settings, start=calls, extend=extend, on_progress=on_progress, **paths
+        loaded, settings, start=earlier, extend=extend, on_progress=on_progress, **paths
     )
-
-
-def _calls(instance: xr.Dataset, plan: AnyCalls, formulation: str | None) -> pd.DataFrame:
-    from mirp_linopy.formats.plans import checked_plan
-
-    return checked_plan(instance, plan_source(plan), formulation).calls

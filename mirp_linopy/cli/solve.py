@@ -17,12 +17,27 @@ CLEAR_LINE = "\r\033[K"
 
 
 def declare(verbs: Verbs) -> None:
-    verbs.add(
+    command = verbs.add(
         "solve",
         "Find a checked plan. Ctrl-C saves the best so far.",
         "mirp solve instance.nc --time-limit 60 -o plan.nc",
         *("instance", *MODEL, *SOLVING, "--start", "--log"),
         output="the plan, a .nc file",
+    )
+    command.add_argument(
+        "--steady", action="store_true", help="find the cheapest plan close to the start plan"
+    )
+    command.add_argument(
+        "--change-cost",
+        type=float,
+        metavar="C",
+        help="what --steady pays for each changed call (default: from the instance)",
+    )
+    command.add_argument(
+        "--freeze",
+        type=float,
+        metavar="N",
+        help="keep the vessel, port and order of the start plan's calls in the first N periods",
     )
 
 

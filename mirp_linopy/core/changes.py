@@ -16,6 +16,7 @@ from mirp_linopy.core.instance import dates, field_values
 from mirp_linopy.core.units import cargo_scale
 
 Change = Literal["kept", "shifted", "reassigned", "dropped", "added"]
+Span = tuple[float, float]
 CHANGES: tuple[Change, ...] = ("kept", "shifted", "reassigned", "dropped", "added")
 
 # Smaller differences are rounding: in periods, and as a share of the largest vessel.
@@ -83,6 +84,17 @@ def shared_time(old: xr.Dataset, new: xr.Dataset) -> tuple[float, float]:
     return max(origin, 0.0), min(origin + scale * float(old.horizon), float(new.horizon))
 
 
+def shared_starts(old: xr.Dataset, new: xr.Dataset, ends_at: float | None = None) -> Span:
+    """The first and last start of a call in the shared time, in a plan that `ends_at` then.
+
+    By default that is the new plan. A call at the very end is shared only if its plan has no
+    later time to claim it.
+    """
+    begins, ends = shared_time(old, new)
+    goes_on = (float(new.horizon) if ends_at is None else ends_at) >= ends + SAME_TIME
+    return begins - SAME_TIME, ends + (-SAME_TIME if goes_on else SAME_TIME)
+
+
 def calls_of(rows: pd.DataFrame, origin: float = 0.0, scale: float = 1.0) -> list[Call]:
     """A plan's rows as calls, in order of time. In discrete time, a call takes one period."""
     if "period" in rows:
@@ -108,17 +120,15 @@ def match_calls(
     So only the surplus of a port's calls is dropped or added.
     """
     origin, scale = on_clock_of(new, old)
-    begins, ends = shared_time(old, new)
     sides = (
         (calls_of(old_rows, origin, scale), origin + scale * float(old.horizon)),
         (calls_of(new_rows), float(new.horizon)),
     )
     by_port: dict[str, tuple[list[Call], list[Call]]] = defaultdict(lambda: ([], []))
     for side, (calls, horizon) in enumerate(sides):
-        # A call at the very end is shared only if its plan has no later time to claim it.
-        last = ends + (SAME_TIME if horizon < ends + SAME_TIME else -SAME_TIME)
+        first, last = shared_starts(old, new, horizon)
         for call in calls:
-            if begins - SAME_TIME <= call.start <= last:
+            if first <= call.start <= last:
                 by_port[call.port][side].append(call)
     shipload = cargo_scale(new)
     matches = [
@@ -142,7 +152,7 @@ def _pairs(
         unlike[i, j] = abs(new.start - old.start) + OTHER_VESSEL * (old.vessel != new.vessel)
         # An exact twin is preferred to a chain of small shifts.
         if _change(old, new, shipload) != "kept":
-            unlike[i, j] += 1 + _cargo_gap(old, new) / shipload
+            unlike[i, j] += 1 + cargo_gap(old, new) / shipload
     cost = unlike - steady * (1 + len(olds) * unlike.max(initial=0))
     paired = dict(zip(*linear_sum_assignment(cost), strict=True))
     yield from ((old, news[paired[i]] if i in paired else None) for i, old in enumerate(olds))
@@ -153,7 +163,7 @@ def _is_steady(old: Call, new: Call) -> bool:
     return old.vessel == new.vessel and abs(new.start - old.start) <= FREE_SHIFT + SAME_TIME
 
 
-def _cargo_gap(old: Call, new: Call) -> float:
+def cargo_gap(old: Call, new: Call) -> float:
     products = old.cargo.keys() | new.cargo.keys()
     return max((abs(old.cargo.get(p, 0) - new.cargo.get(p, 0)) for p in products), default=0.0)
 
@@ -164,4 +174,4 @@ def _change(old: Call | None, new: Call | None, shipload: float) -> Change:
     if old.vessel != new.vessel:
         return "reassigned"
     moved = max(abs(new.start - old.start), abs(new.departure - old.departure)) > SAME_TIME
-    return "shifted" if moved or _cargo_gap(old, new) > SAME_QUANTITY * shipload else "kept"
+    return "shifted" if moved or cargo_gap(old, new) > SAME_QUANTITY * shipload else "kept"

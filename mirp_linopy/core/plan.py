@@ -23,6 +23,7 @@ CALL_COLUMNS: dict[str, type] = {
     "start": float,  # In continuous time: the vessel enters the port, or begins to prepare.
     "departure": float,
     "mode": str,  # The speed of the leg into the call.
+    "pinned": bool,  # Optional. A solve from this plan keeps the call as it is.
 }
 TIMELINE_COLUMNS = ("vessel", "activity", "start", "end", "port", "to_port", "quantity")
 PROGRESS_COLUMNS = ("seconds", "objective", "bound")

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from math import isfinite
+from math import inf, isfinite
 
 from mirp_linopy.core.errors import InputError, suggest
 
@@ -21,6 +21,9 @@ class Settings:
     seed: int = 0
     gap: float = 0.0
     iterations: int | None = None
+    steady: bool = False
+    freeze: float | None = None
+    change_cost: float | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -31,10 +34,14 @@ class Settings:
             "seed": (0 <= self.seed < 2**31, f"0 to {2**31 - 1}"),
             "gap": (0 <= self.gap < 1, "a share from 0 to below 1, as 0.01 for 1 %"),
             "iterations": (self.iterations is None or self.iterations > 0, "1 or more"),
+            "freeze": (0 <= (self.freeze or 0) < inf, "a number of periods, 0 or more"),
+            "change_cost": (0 <= (self.change_cost or 0) < 1e15, "an amount of money, 0 or more"),
         }
         for name, (holds, mend) in ranges.items():
             if not holds:
                 raise InputError(f"{name} cannot be {getattr(self, name)}. Use {mend}.")
+        if self.change_cost is not None and not self.steady:
+            raise InputError("change_cost is paid only in a steady solve. Add steady (--steady).")
 
 
 def available_threads() -> int:

@@ -1,12 +1,14 @@
 """What the pipeline asks of a search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from threading import Event
 from typing import Protocol
 
 import pandas as pd
+
+from mirp_linopy.core.changes import Call, Span
 
 
 class Unsupported(Exception):
@@ -21,6 +23,21 @@ class Effort:
     threads: int
     stop: Event
     iterations: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """A plan to start from, which need not be feasible.
+
+    calls: with the column `frozen`. Each route must begin with those, in their order.
+    promised: the calls to stay close to, at `change_cost` for each change.
+    shared: the first and last start of a call that can count as a change.
+    """
+
+    calls: pd.DataFrame
+    promised: Sequence[Call] = ()
+    shared: Span = (0.0, 0.0)
+    change_cost: float = 0.0
 
 
 class Searcher(Protocol):

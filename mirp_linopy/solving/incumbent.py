@@ -12,16 +12,26 @@ from mirp_linopy.core.optimality import contradicts, is_within, with_bound
 from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, table
 from mirp_linopy.problems import problem_of
 from mirp_linopy.solving.budget import Budget
+from mirp_linopy.solving.replanning.promises import Promises
 from mirp_linopy.solving.run_log import RunLog
 
 
 class Incumbent:
     """Every stage offers its plans and bounds here, from any thread.
 
-    It stops the `budget` once the plan is proven within `gap`.
+    It stops the `budget` once the plan is proven within `gap`. With `promises`, a plan must keep
+    their held calls, and the best is the one that is cheapest with its change term.
     """
 
-    def __init__(self, instance: xr.Dataset, full: xr.Dataset, budget: Budget, gap: float) -> None:
+    def __init__(
+        self,
+        instance: xr.Dataset,
+        full: xr.Dataset,
+        budget: Budget,
+        gap: float,
+        promises: Promises | None = None,
+    ) -> None:
+        self._promises, self._change_term = promises, 0.0
         self._instance, self._full, self._budget, self._gap = instance, full, budget, gap
         self._problem = problem_of(instance)
         self.calls = table(self._problem.call_columns, [])
@@ -41,12 +51,20 @@ class Incumbent:
 
     def offer(self, calls: pd.DataFrame, added_costs: Mapping[str, float] | None = None) -> Verdict:
         """Check `calls`, and keep them if they are the best plan, or the nearest to one."""
+        promises, term = self._promises, 0.0
+        calls = promises.marked(calls) if promises else calls
         verdict = self._problem.check(self._full, calls)
+        if promises:
+            broken = promises.broken(calls).values()
+            verdict = replace(verdict, violations=(*verdict.violations, *broken))
+            term = promises.change_term(calls) if verdict.feasible else 0.0
         if added_costs:
             verdict = replace(verdict, costs={**verdict.costs, **added_costs})
         with self._lock:
-            if self.verdict is None or _rank(verdict) < _rank(self.verdict):
-                self.calls, self.verdict = calls, verdict
+            if self.verdict is None or _rank(verdict, term) < _rank(
+                self.verdict, self._change_term
+            ):
+                self.calls, self.verdict, self._change_term = calls, verdict, term
                 if verdict.feasible:
                     self._improved()
         return verdict
@@ -72,6 +90,9 @@ class Incumbent:
             run = log.facts | {"seconds": round(seconds, 3), "finished": finished}
             if found := [at for at, objective, _ in self.progress if isfinite(objective)]:
                 run["first_plan_seconds"] = round(found[0], 3)
+            if self.has_plan and self._promises and self._promises.change_cost is not None:
+                note, facts = self._promises.account(self.calls)
+                notes, run = [*notes, note], run | facts
             status: Status = "infeasible" if self.infeasible else "no-plan"
             status = "feasible" if self.has_plan else status
             plan = Plan(self._instance, status, self.calls, self.verdict, nan, tuple(notes), run)
@@ -81,14 +102,14 @@ class Incumbent:
 
     def _improved(self) -> None:
         self.progress.append((self._budget.seconds, self.objective, self.bound))
-        if is_within(self._instance, self.objective, self.bound, self._gap):
+        if is_within(self._instance, self.objective + self._change_term, self.bound, self._gap):
             self._budget.stop.set()
 
 
-def _rank(verdict: Verdict) -> tuple[float, float, float]:
+def _rank(verdict: Verdict, change_term: float) -> tuple[float, float, float]:
     """Plans by cost; others by broken rules, then by their worst and total shortage or overflow."""
     if verdict.feasible:
-        return -inf, verdict.objective, 0
+        return -inf, verdict.objective + change_term, 0
     amounts = [v.amount for v in verdict.violations if v.rule in ("shortage", "overflow")]
     worst = float(f"{max(amounts, default=0):.6g}")  # Rounding noise must not decide.
     return len(verdict.violations) - len(amounts), worst, sum(amounts)

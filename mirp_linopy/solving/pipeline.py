@@ -8,8 +8,6 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-import pandas as pd
-
 from mirp_linopy.core.waiting import Abandoned, Condition
 from mirp_linopy.search.contract import Searcher
 from mirp_linopy.solving.bounding import bound
@@ -17,7 +15,8 @@ from mirp_linopy.solving.branching import branch, try_to_prove
 from mirp_linopy.solving.diagnosis import explain, screen
 from mirp_linopy.solving.incumbent import Incumbent
 from mirp_linopy.solving.polishing import polish, polishing_seconds
-from mirp_linopy.solving.searching import make_searcher, search
+from mirp_linopy.solving.replanning.blame import blame_by_search, blame_the_data
+from mirp_linopy.solving.searching import make_searcher, offer_start, search
 from mirp_linopy.solving.solutions import complete_plan
 from mirp_linopy.solving.task import Task
 
@@ -30,12 +29,13 @@ BOUNDING_SHARE, OTHER_SOLVER_SHARE = 0.6, 0.5
 SMALL_SECONDS, PROVING_SHARE = 1.55, 0.25
 
 
-def run_stages(task: Task, start: pd.DataFrame | None = None) -> None:
+def run_stages(task: Task) -> None:
     """Leave the best plan and bound in the task's incumbent."""
     # Plans from outside the model may break the user's constraints, so they are kept apart.
     plain = _without_extension(task) if task.extension else task
-    if start is not None and not plain.incumbent.offer(start).feasible:
-        task.log.note("The starting plan is not feasible.")
+    if blame_the_data(task):
+        return
+    offer_start(plain)
     if not plain.incumbent.has_plan:
         screen(task)
     with suppress(Abandoned):
@@ -50,19 +50,20 @@ def run_stages(task: Task, start: pd.DataFrame | None = None) -> None:
     if task.settings.iterations and "moves" not in task.log.facts:
         task.log.note("iterations had no effect: no search that counts its moves has run.")
     if not task.incumbent.has_plan:
-        explain(task)
+        explain(task, blamed=blame_by_search(task))
 
 
 def _led_by_search(task: Task, searcher: Searcher) -> None:
     budget, settings = task.budget, task.settings
     if settings.method == "search":
-        search(task, searcher, budget.time_limit, budget.stop)
+        stop = task.stop_or_give_up if task.holds_calls else budget.stop
+        search(task, searcher, budget.time_limit, stop)
         return
-    hands_over = settings.solver != "highs"
+    hands_over = settings.solver != "highs" and not (settings.steady or settings.freeze)
     ends = (1 - OTHER_SOLVER_SHARE * hands_over) * budget.time_limit - polishing_seconds(task)
     # On a large instance the search itself comes nearer to a plan than an elastic model would.
     small = _is_small(task)
-    stop = task.stop_or_give_up if small else budget.stop
+    stop = task.stop_or_give_up if small or task.holds_calls else budget.stop
     # A fixed number of moves must not race with the bounds.
     beside = (lambda: None) if settings.iterations else partial(_bound_and_prove, task, small)
     search(task, searcher, ends, stop, beside)
@@ -87,7 +88,7 @@ def _bound_and_prove(task: Task, small: bool) -> None:
 
 
 def _prove(task: Task, seconds: float, threads: int) -> None:
-    can_gain = task.is_exact(task.tightest) or not task.incumbent.has_plan
+    can_gain = task.is_exact(task.tightest) or not (task.incumbent.has_plan or task.holds_calls)
     if can_gain and seconds >= _branching_seconds(task) and not task.incumbent.infeasible:
         try_to_prove(task, seconds, threads)
 
@@ -120,7 +121,7 @@ def _led_by_solver(task: Task, plain: Task, searcher: Searcher | None) -> None:
 
 
 def _without_extension(task: Task) -> Task:
-    incumbent = Incumbent(task.full, task.full, task.budget, task.settings.gap)
+    incumbent = Incumbent(task.full, task.full, task.budget, task.settings.gap, task.promises)
     return replace(task, incumbent=incumbent, extension=None)
 
 

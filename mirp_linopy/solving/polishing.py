@@ -31,11 +31,15 @@ def polish(task: Task) -> None:
             task.log.facts["formulation"] = task.log.facts.get("formulation") or name
         return
 
+    instance = task.pinned
+    if task.promises and task.promises.change_cost:
+        instance = task.promises.with_times(instance, calls)
+
     def build(model: linopy.Model, instance: xr.Dataset) -> None:
         assert own.build
         own.build(model, instance, calls)
 
-    program = task.budget.in_time(lambda: Program.of(task.full, task.formulation, build))
+    program = task.budget.in_time(lambda: Program.of(instance, task.formulation, build))
     solution = solve_aside(task, task.job(program, inf)).solution
     if solution is not None:
-        task.incumbent.offer(own.decode(task.full, program.model, program.values(solution), calls))
+        task.incumbent.offer(own.decode(instance, program.model, program.values(solution), calls))

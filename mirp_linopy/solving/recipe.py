@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.problems.contract import Build, Values
-from mirp_linopy.search.contract import Searcher
+from mirp_linopy.search.contract import Repair, Searcher
 
 # A rough figure for a completed instance.
 Estimate = Callable[[xr.Dataset], float]
@@ -46,6 +46,18 @@ class Polish:
 
 
 @dataclass(frozen=True)
+class Replanning:
+    """For a problem that has commitments, in which form pins reach its search and its models.
+
+    searcher: takes a completed instance, what to repair, and a seed.
+    change_cost: the price of a changed call, where the user gives none.
+    """
+
+    searcher: Callable[[xr.Dataset, Repair, int], Searcher]
+    change_cost: Estimate
+
+
+@dataclass(frozen=True)
 class Recipe:
     """A stage for which nothing is supplied is skipped.
 
@@ -55,6 +67,7 @@ class Recipe:
     branching_seconds: the least time in which branching may be of use. With it, the search gets
         all the time that it wants. Without it, the solver gets most.
     elastic: whether the formulation, with elastic stock limits, may give the nearest plan.
+    replanning: without it, a start must be feasible, and nothing can be pinned, frozen or steady.
     """
 
     searcher: Callable[[xr.Dataset, pd.DataFrame | None, int], Searcher] | None = None
@@ -63,3 +76,4 @@ class Recipe:
     tightest: str | None = None
     branching_seconds: Estimate | None = None
     elastic: bool = True
+    replanning: Replanning | None = None

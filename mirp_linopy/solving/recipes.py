@@ -13,8 +13,8 @@ from mirp_linopy.bounds.multiproduct import voyage_totals
 from mirp_linopy.bounds.split_cargo import merged_cargo_flow
 from mirp_linopy.problems.full_cargo import class_flow
 from mirp_linopy.problems.general import polish
-from mirp_linopy.search.contract import Searcher
-from mirp_linopy.solving.recipe import Polish, Recipe, Relaxation
+from mirp_linopy.search.contract import Repair, Searcher
+from mirp_linopy.solving.recipe import Polish, Recipe, Relaxation, Replanning
 
 # Rough speeds, in arcs of the time-space network per second, of building a model and solving its
 # relaxation, and of solving it with its integers fixed.
@@ -33,6 +33,18 @@ def _general_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int)
     from mirp_linopy.search.general.searcher import GeneralSearcher
 
     return GeneralSearcher(instance, start, seed)
+
+
+def _general_repair(instance: xr.Dataset, repair: Repair, seed: int) -> Searcher:
+    from mirp_linopy.search.general.repairing import RepairSearcher
+
+    return RepairSearcher(instance, repair, seed)
+
+
+def _general_change_cost(instance: xr.Dataset) -> float:
+    from mirp_linopy.search.general.repairing import usual_change_cost
+
+    return usual_change_cost(instance)
 
 
 def _multiproduct_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
@@ -102,5 +114,6 @@ RECIPES = {
         polish=Polish(_general_polish_seconds, polish.build, polish.decode),
         branching_seconds=lambda instance: 1 + _arcs(instance, "vessel", "product") / RELAXED,
         elastic=False,
+        replanning=Replanning(_general_repair, _general_change_cost),
     ),
 }

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
 from math import inf
 from threading import Event, Timer
 
@@ -13,6 +14,7 @@ import xarray as xr
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.waiting import Abandoned, Condition
 from mirp_linopy.search.contract import Effort, Searcher, Unsupported
+from mirp_linopy.solving.replanning.starting import note_misfits
 from mirp_linopy.solving.task import Task
 
 # The checker may take one part in this many of the search's time.
@@ -20,6 +22,22 @@ CHECKING_RATIO = 40
 SECONDS_UNTIL_ANNOUNCED = 5
 
 logger = logging.getLogger(__name__)
+
+
+def offer_start(task: Task) -> None:
+    """The start plan, if there is one, as far as the instance has its vessels and ports."""
+    if task.promises is None:
+        return
+    note_misfits(task.promises.start, task.log)
+    calls = task.promises.start.usable.drop(columns="pinned", errors="ignore")
+    if task.incumbent.offer(calls).feasible:
+        return
+    problem, method = task.full.attrs["problem"], task.settings.method
+    if task.recipe.replanning and method != "mip":
+        task.log.note("The start plan is not feasible as it stands, so the search repairs it.")
+    else:
+        unable = "the method mip" if task.recipe.replanning else problem
+        task.log.note(f"The start plan is not feasible, and {unable} cannot repair a plan.")
 
 
 def make_searcher(task: Task) -> Searcher | None:
@@ -30,12 +48,16 @@ def make_searcher(task: Task) -> Searcher | None:
             problem = task.full.attrs["problem"]
             raise InputError(f"{problem} has no search. Use the method auto or mip.")
         return None
-    start = incumbent.calls if incumbent.has_plan else None
+    promises, replanning = task.promises, task.recipe.replanning
+    if promises and replanning and (promises.held or settings.steady or not incumbent.has_plan):
+        made = partial(replanning.searcher, task.pinned, promises.repair())
+    else:
+        made = partial(make, task.full, incumbent.calls if incumbent.has_plan else None)
     news = "compiling the search, once for this installation; the clock waits."
     announcement = Timer(SECONDS_UNTIL_ANNOUNCED, logger.warning, [news])
     announcement.start()
     try:
-        return task.budget.off_the_clock(lambda: make(task.full, start, settings.seed))
+        return task.budget.off_the_clock(lambda: made(settings.seed))
     except Unsupported as reason:
         if incumbent.infeasible:
             return None

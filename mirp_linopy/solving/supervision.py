@@ -6,7 +6,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError, SolverError
@@ -15,6 +14,7 @@ from mirp_linopy.core.interrupts import on_interrupt
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.provenance import provenance
 from mirp_linopy.core.settings import Settings
+from mirp_linopy.core.start import Start
 from mirp_linopy.core.waiting import Abandoned
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.model_check import require_same_model
@@ -37,7 +37,7 @@ def solve(
     settings: Settings,
     *,
     output: Path | None = None,
-    start: pd.DataFrame | None = None,
+    start: Start | None = None,
     extend: Build | None = None,
     model_file: Path | None = None,
     log: Path | None = None,
@@ -45,7 +45,7 @@ def solve(
 ) -> Plan:
     require_solver(settings.solver)
     with open_log(log) as run_log:
-        task = Task.of(instance, settings, run_log, extend, model_file)
+        task = Task.of(instance, settings, run_log, extend, model_file, start)
         run_log.notes += report_ignored(instance)
         run_log.facts |= _opening_facts(task, instance)
         # The handlers stay until the last save is done, so a second Ctrl-C cannot cut it short.
@@ -53,7 +53,7 @@ def solve(
             try:
                 with _ticking(task, output, on_progress):
                     _check_model_file(task)
-                    run_stages(task, start)
+                    run_stages(task)
             except Exception as error:
                 if output and task.incumbent.has_plan:
                     _save_interim(task, output)

@@ -11,7 +11,7 @@ from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import CALL_COLUMNS, table
 from mirp_linopy.core.validation import LARGEST_NUMBER
 from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
-from mirp_linopy.formats.tables.cells import CellError, as_text, as_whole
+from mirp_linopy.formats.tables.cells import Cell, CellError, as_flag, as_text, as_whole
 from mirp_linopy.formats.tables.csv_file import read_csv
 from mirp_linopy.formats.tables.frames import table_of
 from mirp_linopy.formats.tables.labels import Calendar, Names
@@ -33,21 +33,28 @@ DATE_SLACK_HOURS = 1 / 60
 
 def read_calls(path: Path, instance: xr.Dataset) -> pd.DataFrame:
     """The port calls in a CSV file, or in a workbook's sheet "calls" or its only sheet."""
+    return CallReader(instance).read(sheet_in(path))
+
+
+def sheet_in(path: Path) -> Table:
     if path.suffix.lower() not in WORKBOOKS:
-        return _Calls(instance).read(read_csv(path, {*CALL_COLUMNS, *DATE_COLUMNS.values()}))
+        return read_csv(path, {*CALL_COLUMNS, *DATE_COLUMNS.values()})
     sheets = read_workbook(path, lambda name: name == CALLS)
     sheets = sheets or [sheet for sheet in read_workbook(path, bool) if sheet.rows]
     if len(sheets) != 1:
         raise InputError(f'{path}: has no sheet "{CALLS}". Give the port calls\' sheet that name.')
-    return _Calls(instance).read(sheets[0])
+    return sheets[0]
 
 
 def conform_calls(calls: object, instance: xr.Dataset, source: str) -> pd.DataFrame:
     """A DataFrame, or rows as dicts, with the columns and types of the instance's problem."""
+    return CallReader(instance).read(sheet_of(calls, instance, source))
+
+
+def sheet_of(calls: object, instance: xr.Dataset, source: str) -> Table:
     if isinstance(calls, list | tuple) and not calls:
-        return table(problem_of(instance).call_columns, [])
-    known = {*CALL_COLUMNS, *DATE_COLUMNS.values()}
-    return _Calls(instance).read(table_of(CALLS, source, calls, known))
+        calls = table(problem_of(instance).call_columns, [])
+    return table_of(CALLS, source, calls, {*CALL_COLUMNS, *DATE_COLUMNS.values()})
 
 
 def stated_horizon(path: Path) -> int | None:
@@ -64,8 +71,10 @@ def stated_horizon(path: Path) -> int | None:
     return None
 
 
-class _Calls:
+class CallReader:
     """Reads rows of calls against one instance."""
+
+    takes_the_past = False
 
     def __init__(self, instance: xr.Dataset) -> None:
         self.columns = problem_of(instance).call_columns
@@ -79,23 +88,24 @@ class _Calls:
         self.single_hold = set(instance.vessel.values[lacking.broadcast_like(instance.vessel)])
         start, hours = (field_values(instance, name) for name in ("start_date", "period_hours"))
         self.calendar = Calendar(start.item(), float(hours))
+        dates = [DATE_COLUMNS[column] for column in self.columns if column in DATE_COLUMNS]
+        self.known = [*self.columns, *dates, "pinned"]
 
     def read(self, sheet: Table) -> pd.DataFrame:
-        dates = [DATE_COLUMNS[column] for column in self.columns if column in DATE_COLUMNS]
-        known = [*self.columns, *dates]
         faults: list[str] = []
-        records = sheet.records(known, faults)
-        missing = self._missing_columns(sheet, known)
+        records = list(sheet.records(self.known, faults))
+        missing = self._missing_columns(sheet, self.known)
         if missing:
             raise InputError(
                 *faults,
                 f"{sheet.place}: has no column {', '.join(missing)}. "
                 f"Port calls have the columns {', '.join(self.columns)}.",
             )
-        rows = []
+        rows, pins = [], any("pinned" in record.columns for record in records)
+        columns = (*self.columns, "pinned") if pins else self.columns
         for record in records:
             row = []
-            for column in self.columns:
+            for column in columns:
                 dated = record[column] is None and DATE_COLUMNS.get(column) in record.columns
                 given = DATE_COLUMNS[column] if dated else column
                 try:
@@ -105,7 +115,10 @@ class _Calls:
             rows.append(row)
         if faults:
             raise InputError(*faults)
-        return table(self.columns, rows)
+        return table(columns, rows)
+
+    def name(self, column: str, cell: Cell) -> str:
+        return self.names[column].require(cell)
 
     def _missing_columns(self, sheet: Table, known: list[str]) -> list[str]:
         top = [row.cells for row in sheet.rows[:MOST_TITLE_ROWS]]
@@ -130,14 +143,18 @@ class _Calls:
 
     def _value(self, record: Record, column: str, given: str) -> str | float:
         cell, notation = record[given], record.table.notation
+        if column == "pinned":
+            return cell is not None and as_flag(cell)
         if cell is None:
             return self._blank(record, column)
         if column in self.names:
-            return self.names[column].require(cell)
+            return self.name(column, cell)
         if column not in DATE_COLUMNS:
             number = notation.number(cell)
         else:
             number = self._time(record, column, given)
+            if self.takes_the_past and -LARGEST_NUMBER < number < 0:
+                return number
         if number < -SOLVER_NOISE:
             mend = "Use 0 or more." if column == "quantity" else "The plan begins at period 0."
             raise CellError(f"{as_text(cell)} is below zero. {mend}")

@@ -18,6 +18,7 @@ MEANINGS = {
     "start": "When the vessel enters the port or begins to prepare, in periods from 0.",
     "departure": "When the vessel leaves, in periods from 0.",
     "mode": "The speed of the leg into the call, as named in the table speeds.",
+    "pinned": "Yes: a solve from this plan keeps the call's vessel, port, start and quantities.",
     **dict.fromkeys(DATE_COLUMNS.values(), EITHER),
 }
 HOW_TO_EDIT = (

@@ -29,6 +29,7 @@ MENU = {
     kernel.MOVE_VOYAGE: 5,
     kernel.SWAP_VOYAGES: 7,
     kernel.COMMITMENT: 1,
+    kernel.RESTORE: 10,
     kernel.SHIFT: 6,
     kernel.SPEED: 3,
     kernel.QUANTITIES: 4,
@@ -60,6 +61,7 @@ class Tuning:
 def make_menu(tables: Tables) -> np.ndarray:
     useless = {
         kernel.COMMITMENT: not len(tables.fixed["commitments"]),
+        kernel.RESTORE: not len(tables.fixed["promises"]),
         kernel.SPEED: tables.fixed["vessels"]["modes"].max() < 2,
     }
     moves = [move for move in MENU if not useless.get(move)]
@@ -91,6 +93,7 @@ def make_state(tables: Tables, size: int) -> State:
         choices=padded_zeros(products, layout.CHOICE),
         lifted=padded_zeros(layout.LONGEST_RUN, np.int64),
         pumping=padded_zeros(size, np.int64),
+        keepers=padded_zeros(len(fixed["promises"]), np.int64),
     )
 
 

@@ -11,6 +11,7 @@ from mirp_linopy.search.general.layout import (
     UNUSED,
     VESSEL_HEAD,
     WHEN_ROOM,
+    Record,
     State,
 )
 from mirp_linopy.search.general.tanks import outdate_stock, room_time
@@ -33,6 +34,17 @@ def find_call(s: State, head: int, moment: float) -> int:
         row = following
     s.hints[head, period] = row
     return row
+
+
+@routine
+def must_stay(call: Record) -> bool:
+    return call.pledges > 0 or call.frozen
+
+
+@routine
+def is_pinned(terms: Record) -> bool:
+    """Whether a call or a commitment has but one moment to start at."""
+    return terms.deadline <= terms.earliest
 
 
 @routine
@@ -161,8 +173,8 @@ def remove_call(s: State, row: int, later: bool) -> None:
             enqueue(s, call.after if later else call.before, KEEP)
     touch(s, s.first_port + call.port).visits -= 1
     pool = touch(s, 0)
-    call.kind, call.next, pool.next = UNUSED, pool.next, row
-    call.fare = call.cost = call.stock_cost = call.loss_cost = 0.0
+    call.kind, call.frozen, call.next, pool.next = UNUSED, False, pool.next, row
+    call.departure = call.fare = call.cost = call.stock_cost = call.loss_cost = 0.0
     call.cargo_excess = call.stowage_excess = call.time_excess = call.port_excess = 0.0
     call.edited = call.stale_need = call.stale_cargo = call.stale_stowage = False
     call.stale_times = call.stale_stock = call.strained = False

@@ -9,13 +9,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.search.annealing.population import Member, Population
 from mirp_linopy.search.contract import Effort
 from mirp_linopy.search.general import layout
 from mirp_linopy.search.general.chain import GeneralChain
 from mirp_linopy.search.general.layout import Solution
-from mirp_linopy.search.general.plans import Routes, assemble, routes_of, start_ports
+from mirp_linopy.search.general.plans import (
+    Routes,
+    assemble,
+    can_call,
+    is_held,
+    routes_of,
+    start_ports,
+)
 from mirp_linopy.search.general.restarts import best_known, cool_each
 from mirp_linopy.search.general.tables import Tables
 
@@ -27,10 +33,15 @@ TRIALS_AT_ONCE, TRIALS_PER_VESSEL = 2, 6
 
 
 class Fleets:
-    def __init__(self, tables: Tables, chain: GeneralChain) -> None:
+    def __init__(self, tables: Tables, chain: GeneralChain, routes: Routes) -> None:
+        """A vessel with a held call in `routes` is hired whatever it costs."""
         self.tables, self.chain = tables, chain
         dear = np.flatnonzero(tables.fixed["vessels"]["hire_cost"] > DEAR_HIRE)
-        self.candidates: Fleet = frozenset(dear.tolist())
+        self.candidates: Fleet = frozenset(dear.tolist()) - {
+            vessel
+            for vessel, route in enumerate(routes)
+            if any(is_held(tables, stop) for stop in route)
+        }
         self.tried: dict[Fleet, Member[Solution]] = {}
 
     def solution(self, routes: Routes, fleet: Fleet) -> Solution:
@@ -45,9 +56,13 @@ class Fleets:
         )
         if cuts.any():
             routes = routes_of(self.tables, solution)
+            count = sum(map(len, routes))
             for vessel in np.flatnonzero(cuts).tolist():
-                del routes[vessel][-int(cuts[vessel]) :]
-            return self.solution(routes, fleet)
+                for _ in range(int(cuts[vessel])):
+                    if not is_held(self.tables, routes[vessel][-1]):
+                        routes[vessel].pop()
+            if sum(map(len, routes)) < count:
+                return self.solution(routes, fleet)
         return solution
 
     def ranked(self) -> list[Fleet]:
@@ -116,12 +131,10 @@ class Fleets:
         """The routes, with that of the vessel that leaves given to the one that joins."""
         routes, fixed = list(routes), self.tables.fixed
         if leaving >= 0 and joining >= 0:
-            legs = fixed["legs"][fixed["vessels"]["chart"][joining]]
             here, routes[joining] = start_ports(self.tables)[joining], []
             for stop in routes[leaving]:
-                fare = legs["cost"][here, stop.port] + fixed["access"]["fee"][joining, stop.port]
                 named = fixed["commitments"]["vessel"][list(stop.commitments)] >= 0
-                if fare < NEVER and not named.any():
+                if can_call(self.tables, joining, here, stop.port) and not named.any():
                     here = stop.port
                     routes[joining].append(replace(stop, mode=0))
         if leaving >= 0:

@@ -31,7 +31,7 @@ from mirp_linopy.search.general.trial import (
 # The first two are made at a port, from any of its rows. Those from SHIFT on keep the routes.
 INSERT_CALL, INSERT_VOYAGE, INSERT_LOADING, DROP_CALL, DROP_VOYAGE, RELOCATE = range(6)
 SPLIT_OFF, CHANGE_PORT, MOVE_RUN, REVERSE, SWAP_CALLS, MOVE_VOYAGE, SWAP_VOYAGES = range(6, 13)
-COMMITMENT, SHIFT, SPEED, QUANTITIES, LOADING, REPLAY = range(13, 19)
+COMMITMENT, RESTORE, SHIFT, SPEED, QUANTITIES, LOADING, REPLAY = range(13, 20)
 REVIEW_MOVES_PER_ROW, URGING, MOST_URGENCY = 6, 1.1, 1e3
 
 
@@ -91,8 +91,8 @@ def _review_urgency(s: State) -> None:
 @routine
 def _try(s: State, move: int) -> None:
     allowance = 1.0 if s.totals.probing else -s.totals.temperature * math.log(uniform(s.rng))
-    draw_options(s)
-    s.trial.replaying = replaying = move == REPLAY
+    replaying = move == REPLAY
+    draw_options(s, replaying)
     made = _mark_all(s) if replaying else _propose(s, move)
     if made and move < SHIFT:
         drop_idle_loadings(s)
@@ -125,6 +125,7 @@ def _mark_all(s: State) -> bool:
         call = alter(s, row)
         price_hire(s, row)
         call.stale_stock = call.kind == CALL or call.kind == PORT_HEAD
+        call.stale_changes = call.kind == PORT_HEAD and s.change_cost > 0
         if call.kind == CALL:
             mark_edited(s, row)
             call.max_load, call.stale_work = -1.0, True
@@ -152,6 +153,8 @@ def _subject(s: State, move: int) -> int:
 
 @routine
 def _propose(s: State, move: int) -> bool:
+    if move == RESTORE:
+        return route_moves.restore_calls(s)
     row = _subject(s, move)
     if not row:
         return False

@@ -16,6 +16,7 @@ INT, REAL, FLAG = np.int64, np.float64, np.bool_
 
 DUST = 1e-9  # Quantities and times this close are equal.
 TOLERANCE = 1e-7  # A limit may be passed by so much.
+INSTANT = 1e-8  # The least time that pumping takes.
 LADEN_ABOVE = 1e-5  # Less cargo than this above the heel leaves a vessel in ballast.
 
 # ---- The instance ----
@@ -26,6 +27,7 @@ VESSEL = record(
     capacity=REAL,
     hire_cost=REAL,  # 0 unless it is optional: the others' hire is a constant.
     hire_rate=REAL,
+    paid_until=REAL,  # When its unpaid hire begins; NEVER if that waits for its first call.
     chart=INT,  # Its table in `legs`.
     modes=INT,
     compartments=INT,
@@ -35,9 +37,18 @@ VESSEL = record(
 )
 PACE = record(time=REAL, cost=REAL)  # For a unit of length.
 LEG = record(length=REAL, cost=REAL, overage=REAL)  # The cost is NEVER if it cannot be sailed.
-ACCESS = record(fee=REAL, berth_cost=REAL, demurrage=REAL, entry=REAL, exit=REAL, max_load=REAL)
+ACCESS = record(
+    fee=REAL,
+    berth_cost=REAL,
+    demurrage=REAL,
+    entry=REAL,
+    exit=REAL,
+    max_load=REAL,
+    held_until=REAL,  # Of a berth that the vessel holds as the plan begins.
+)
 PORT = record(
     berth_gap=REAL,
+    held_until=REAL,  # The latest of its vessels'.
     worth=REAL,  # The most that a shipload handled here earns, or saves elsewhere.
     max_visits=INT,
     sources=INT,  # How many ports load what it discharges.
@@ -58,13 +69,18 @@ TANK = record(
     closing=REAL,  # The least level at the horizon.
     loss_cost=REAL,  # Of shortage or overflow, if `soft`.
     severity=REAL,  # The excess that a unit beyond its limits counts as.
-    series=INT,  # Its row of `spells`.
+    safety_cost=REAL,  # For a unit and period outside its cushion.
+    pumped_until=REAL,  # When the last of its `transfers` ends.
+    series=INT,  # Its row of `spells` and `cushions`.
     direction=np.int8,
     soft=FLAG,
     limits_vary=FLAG,
 )
 # One tank in one period. All stays as it is `until` then; the rate has `used` base + rate * time.
 SPELL = record(base=REAL, rate=REAL, low=REAL, high=REAL, until=REAL)
+CUSHION = record(low=REAL, high=REAL)  # The levels of a spell that pay no safety cost.
+# Pumping that is under way as the plan begins. The opening level counts it as supplied.
+TRANSFER = record(port=INT, product=INT, quantity=REAL, begins=REAL, ends=REAL)
 # Compartments of one size share a `field` of bits in a cover's counts, whose lowest is `unit`.
 COMPARTMENT = record(capacity=REAL, size=REAL, unit=INT, field=INT, dedicated_to=INT)
 COVER = record(capacity=REAL, counts=INT)  # A choice of compartments: how many of each size.
@@ -82,6 +98,8 @@ COMMITMENT = record(
 CHARTER = record(
     least=REAL, most=REAL, most_in=REAL, most_out=REAL, price=REAL, part_cargo=REAL, operations=INT
 )
+# A call of the plan to stay close to. Its vessel is -1 if that is gone.
+PROMISE = record(start=REAL, port=INT, vessel=INT, next=INT)  # The vessel's next, or -1.
 
 # ---- A solution ----
 
@@ -89,6 +107,7 @@ CHARTER = record(
 UNUSED, CALL, VESSEL_HEAD, PORT_HEAD, PLEDGE = range(5)
 ROW = record(
     kind=np.int8,
+    frozen=FLAG,  # It stays in its route, straight after the same row.
     vessel=INT,
     port=INT,
     prev=INT,  # In the route. For a commitment: the call that meets it.
@@ -108,7 +127,7 @@ ROW = record(
     max_load=REAL,
     aboard=REAL,  # On leaving.
     fare=REAL,  # An estimate of its leg's cost and its fee, which needs no times or cargo.
-    cost=REAL,
+    cost=REAL,  # Of a vessel's head: its hire. Of a port's: the changes to its calls.
     stock_cost=REAL,  # Of the port's tanks, from its start to the port's next call.
     loss_cost=REAL,  # The part of that for shortage and overflow.
     cargo_excess=REAL,
@@ -132,6 +151,7 @@ ROW = record(
     stale_work=FLAG,
     stale_times=FLAG,
     stale_stock=FLAG,
+    stale_changes=FLAG,
     policy=INT,
     queued=INT,  # A bit for each product whose quantities are to be set again.
 )
@@ -152,7 +172,7 @@ PARCEL = record(
     lost=REAL,  # Below the lower limit, until the port's next call,
     spilled=REAL,  # and above the upper.
     dry_at=REAL,  # When the loss begins.
-    holding=REAL,
+    holding=REAL,  # With the cost of safety.
     setups=INT,
 )
 SKIP = UNKNOWN = -1.0
@@ -178,6 +198,8 @@ TRIAL = record(
     sparing=FLAG,  # Loads are limited to what pays no overage.
     topping_up=FLAG,  # Loadings take all that there is room for.
     hurried=FLAG,  # Vessels speed up rather than be delayed.
+    cautious=FLAG,  # Tanks are kept within their cushions, where that can be done.
+    punctual=FLAG,  # Calls wish to start near the time that was promised.
     replaying=FLAG,
 )
 TOTALS = record(
@@ -219,12 +241,19 @@ class State(NamedTuple):
     days: np.ndarray
     tanks: np.ndarray  # By port and product.
     spells: np.ndarray
+    cushions: np.ndarray
+    transfers: np.ndarray
     compartments: np.ndarray  # By vessel, largest first.
     covers: np.ndarray  # Each vessel's by capacity.
     commitments: np.ndarray
     charters: np.ndarray  # By vessel, port, product and period, of which there may be one.
     neighbours: np.ndarray  # For each port all ports, nearest first.
     sources: np.ndarray  # Likewise those that load what it discharges.
+    promises: np.ndarray  # By port, and then by start.
+    first_promises: np.ndarray  # By port, with one more for the end.
+    change_cost: float
+    shared_from: float  # Only calls that start in this time can be changes.
+    shared_until: float
     horizon: float
     products: int
     first_port: int  # Rows.
@@ -233,6 +262,7 @@ class State(NamedTuple):
     voyage_time: float  # Of a typical voyage.
     must_lift: bool  # Whether some loading tank may not overflow.
     appetite: bool  # Whether it can pay to deliver more than is needed.
+    cushioned: bool  # Whether some tank has a safety cost.
     # The solution with the move on trial, without it, and the best so far.
     rows: np.ndarray
     parcels: np.ndarray
@@ -257,4 +287,5 @@ class State(NamedTuple):
     choices: np.ndarray
     lifted: np.ndarray
     pumping: np.ndarray
+    keepers: np.ndarray  # By promise, the call that kept it when its port was last counted, or 0.
     rises: np.ndarray  # By move, how often a change of route would cost about 1, 1/2, 1/4... more.

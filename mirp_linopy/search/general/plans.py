@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.problems.general import PROBLEM
 from mirp_linopy.search.general import layout
 from mirp_linopy.search.general.columns import positions, scaled
@@ -24,6 +25,7 @@ class Stop:
     mode: int
     amounts: np.ndarray
     commitments: tuple[int, ...] = ()
+    frozen: bool = False
 
 
 Routes = list[list[Stop]]
@@ -41,7 +43,7 @@ def assemble(tables: Tables, routes: Routes) -> Solution:
             call["kind"], call["vessel"], call["port"] = layout.CALL, vessel, stop.port
             call["start"] = call["departure"] = call["wish"] = stop.start
             call["mode"], call["prev"], rows["next"][prev] = stop.mode, prev, row
-            solution.parcels["amount"][row] = stop.amounts
+            call["frozen"], solution.parcels["amount"][row] = stop.frozen, stop.amounts
             for commitment in stop.commitments:
                 pledge = rows[fixed["first_pledge"] + commitment]
                 pledge["prev"], pledge["next"], pledge["time_excess"] = row, call["pledges"], 0.0
@@ -62,6 +64,19 @@ def start_ports(tables: Tables) -> np.ndarray:
     instance = tables.instance
     ports = instance.sizes["port"]
     return ports + positions(instance.port, instance.start_port, blank=ports)
+
+
+def can_call(tables: Tables, vessel: int, here: int, port: int) -> bool:
+    """`here` is a row of the table of legs."""
+    fixed = tables.fixed
+    leg = fixed["legs"][fixed["vessels"]["chart"][vessel], here, port]
+    return bool(leg["cost"] + fixed["access"]["fee"][vessel, port] < NEVER / 2)
+
+
+def is_held(tables: Tables, stop: Stop) -> bool:
+    """Whether it is frozen or pinned."""
+    terms = tables.fixed["commitments"][list(stop.commitments)]
+    return stop.frozen or bool((terms["deadline"] <= terms["earliest"]).any())
 
 
 def _heads(tables: Tables, size: int) -> Solution:
@@ -85,6 +100,8 @@ def _heads(tables: Tables, size: int) -> Solution:
     rows["aboard"][vessels] = parcels["cargo"][vessels].sum(axis=1)
     level = (-instance.direction * instance.opening_stock).fillna(0)
     parcels["supplied"][ports] = scaled(level, tables.cargo)
+    for pump in fixed["transfers"]:
+        parcels["supplied"][fixed["first_port"] + pump["port"], pump["product"]] += pump["quantity"]
     contents = scaled(instance.compartment_cargo, tables.cargo)
     products = positions(instance["product"], instance.compartment_product, 0)
     holds["content"][vessels] = np.take_along_axis(contents, tables.compartments, axis=1)
@@ -107,7 +124,8 @@ def routes_of(tables: Tables, solution: Solution) -> Routes:
         met = (
             each - tables.fixed["first_pledge"] for each in chain_from(solution, call["pledges"])
         )
-        return Stop(int(call["port"]), float(call["start"]), int(call["mode"]), amounts, (*met,))
+        port, start, mode, frozen = call[["port", "start", "mode", "frozen"]].item()
+        return Stop(port, start, mode, amounts, (*met,), frozen)
 
     firsts = solution.rows["next"][1 : tables.fixed["first_port"]]
     return [[stop(row) for row in chain_from(solution, first)] for first in firsts]
@@ -156,16 +174,20 @@ def _moved(
 
 
 def routes_from_calls(tables: Tables, calls: pd.DataFrame) -> Routes:
-    """The compartments are chosen anew, and each call leaves as soon as it can."""
+    """The compartments are chosen anew, and each call leaves as soon as it can.
+
+    Calls that the instance does not allow are left out.
+    """
     calls = calls.fillna({"product": "", "mode": ""})
     unmet, routes = set(range(len(tables.fixed["commitments"]))), []
+    visits_left = tables.fixed["ports"]["max_visits"].copy()
     for vessel, name in enumerate(tables.instance.vessel.values):
-        visits = _visits(tables, vessel, calls[calls.vessel == name])
+        visits = _visits(tables, vessel, calls[calls.vessel == name], visits_left)
         route = []
         for visit, amounts in zip(visits, _amounts(tables, vessel, visits), strict=True):
             met = tuple(each for each in sorted(unmet) if _meets(tables, each, vessel, visit))
             unmet -= set(met)
-            route.append(Stop(visit.port, visit.start, visit.mode, amounts, met))
+            route.append(Stop(visit.port, visit.start, visit.mode, amounts, met, visit.frozen))
         routes.append(route)
     return routes
 
@@ -182,9 +204,12 @@ class Visit:
     boiled: float  # On the way here.
     cargo: np.ndarray  # On leaving.
     heaviest: float
+    frozen: bool
 
 
-def _visits(tables: Tables, vessel: int, calls: pd.DataFrame) -> list[Visit]:
+def _visits(
+    tables: Tables, vessel: int, calls: pd.DataFrame, visits_left: np.ndarray
+) -> list[Visit]:
     instance, fixed = tables.instance, tables.fixed
     ports, modes = list(instance.port.values), list(instance["mode"].values[tables.modes[vessel]])
     ship, visits = fixed["vessels"][vessel], []
@@ -192,18 +217,22 @@ def _visits(tables: Tables, vessel: int, calls: pd.DataFrame) -> list[Visit]:
     here = start_ports(tables)[vessel]
     groups: Any = calls.groupby(["start", "departure", "port"])
     for (start, departure, name), rows in sorted(groups, key=lambda each: sum(each[0][:2])):
-        port = ports.index(name)
+        port, frozen = ports.index(name), "frozen" in rows and bool(rows.frozen.any())
+        leg, direction = fixed["legs"][ship["chart"], here, port], fixed["tanks"]["direction"][port]
+        if not can_call(tables, vessel, here, port) or visits_left[port] < 1:
+            continue
+        visits_left[port] -= 1
         mode = max(modes.index(each) if each in modes and each else 0 for each in rows["mode"])
         moved = rows.groupby("product").quantity.sum().reindex(instance["product"].values)
         quantities = moved.fillna(0).to_numpy() / tables.cargo
-        quantities = quantities * (quantities > layout.TOLERANCE)
-        sailing = fixed["legs"][ship["chart"], here, port]["length"]
-        sailing *= fixed["paces"][vessel, mode, 1]["time"]
+        quantities = quantities * (quantities > layout.TOLERANCE) * (direction != 0)
+        sailing = leg["length"] * fixed["paces"][vessel, mode, 1]["time"]
         boiled = ship["boil_off"] * sailing * (cargo.sum() > ship["heel"] + layout.LADEN_ABOVE)
         entering = cargo.sum() - boiled
-        cargo = cargo - boiled + fixed["tanks"]["direction"][port] * quantities
+        cargo = np.maximum(cargo - boiled + direction * quantities, 0.0)
         heaviest = max(entering, cargo.sum())
-        visits.append(Visit(port, start, departure, mode, quantities, boiled, cargo, heaviest))
+        loads = quantities, boiled, cargo, heaviest
+        visits.append(Visit(port, start, departure, mode, *loads, frozen))
         here = port
     return visits
 

@@ -30,7 +30,7 @@ from mirp_linopy.search.general.room import (
     set_discharge,
     shift_cargo,
 )
-from mirp_linopy.search.general.tanks import bit, spell_at, used_by
+from mirp_linopy.search.general.tanks import bit, cushion_at, spell_at, used_by
 
 # What gives way when a tank needs more than the vessels have room for: their capacity; nothing
 # more than already does; or the tank.
@@ -125,7 +125,7 @@ def _balance(s: State, focus: int, product: int, policy: int, yielding: int) -> 
     supplied = earlier.estimate + earlier.amount
     dry = _bound_shares(s, count, product) - supplied
     _look_ahead(s, count, product, supplied, focus, yielding)
-    total = s.shares[count - 1].low if not s.trial.generous else NEVER
+    total = s.shares[count - 1].wanted if not s.trial.generous else NEVER
     lost, old_loss = max(dry, 0.0), earlier.lost
     supplied += lost
     for index in range(count):
@@ -201,15 +201,26 @@ def _bound_shares(s: State, count: int, product: int) -> float:
         share.high = min(spell.high + used_by(spell, begins), later)
         share.safe_high = share.high - spell.rate * s.trial.margin
         share.wanted = share.low + spell.rate * s.trial.margin * (index < count - 1)
+        if s.trial.cautious and tank.safety_cost > 0:
+            _keep_cushion(s, share, tank, begins, ends)
         begins = ends
     share = s.shares[count - 1]
     after = s.rows[share.row].after
     if after:
-        share.low = share.wanted = max(share.low, s.parcels[after, product].estimate)
+        share.low = max(share.low, s.parcels[after, product].estimate)
     else:
         closing = tank.closing + used_by(spell_at(s, tank, s.horizon), s.horizon)
-        share.low = share.wanted = max(share.low, closing)
+        share.low = max(share.low, closing)
+    share.wanted = max(share.wanted, share.low)
     return before
+
+
+@routine
+def _keep_cushion(s: State, share: Record, tank: Record, begins: float, ends: float) -> None:
+    last = max(ends - DUST, 0.0)
+    low = cushion_at(s, tank, last).low + used_by(spell_at(s, tank, last), ends)
+    high = cushion_at(s, tank, begins).high + used_by(spell_at(s, tank, begins), begins)
+    share.wanted, share.safe_high = max(share.wanted, low), min(share.safe_high, high)
 
 
 @routine

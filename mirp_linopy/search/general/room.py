@@ -10,7 +10,7 @@ from mirp_linopy.search.general.charters import charter_room
 from mirp_linopy.search.general.journal import alter
 from mirp_linopy.search.general.layout import CALL, DUST, State
 from mirp_linopy.search.general.stowage import compartment_room, forget_space
-from mirp_linopy.search.general.tanks import spell_at, used_by
+from mirp_linopy.search.general.tanks import ceiling_at, spell_at, used_by
 
 
 @routine
@@ -65,7 +65,7 @@ def stock_ashore(s: State, row: int, product: int) -> float:
     spell = spell_at(s, tank, moment)
     level = max(earlier.estimate + earlier.quantity - used_by(spell, moment), spell.low)
     pumping = spell.rate * s.pump_times[call.vessel, call.port, product]
-    return (spell.high - level) * (1 + pumping)
+    return (ceiling_at(s, tank, moment) - level) * (1 + pumping)
 
 
 @routine

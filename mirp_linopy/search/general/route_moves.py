@@ -2,13 +2,24 @@
 
 from mirp_linopy.kernels.random import below, one_in, uniform
 from mirp_linopy.kernels.references import routine
-from mirp_linopy.search.general.call_moves import fill_up
-from mirp_linopy.search.general.editing import add_call, assign, enqueue, move_call, remove_call
+from mirp_linopy.search.general.call_moves import advance, fill_up
+from mirp_linopy.search.general.changes import broken_promise, count_changes, stray_call
+from mirp_linopy.search.general.editing import (
+    add_call,
+    assign,
+    enqueue,
+    find_call,
+    is_pinned,
+    move_call,
+    must_stay,
+    remove_call,
+)
 from mirp_linopy.search.general.layout import AS_BEFORE, CALL, LONGEST_RUN, MOST, SKIP, State
 from mirp_linopy.search.general.picking import (
     any_vessel,
     between_voyages,
     call_near,
+    early_of,
     moment_of_need,
     near_port,
     only_loads,
@@ -166,6 +177,8 @@ def change_port(s: State, row: int) -> bool:
 def meet_commitment(s: State, pledge: int) -> bool:
     """By a call that the port already has, or by a new one."""
     terms, former = s.commitments[pledge - s.first_pledge], s.rows[pledge].prev
+    if former and is_pinned(terms):
+        return False
     moment = terms.earliest + uniform(s.rng) * (terms.deadline - terms.earliest)
     head = 1 + terms.vessel if terms.vessel >= 0 else any_vessel(s)
     row, form = call_near(s, terms.port, moment), below(s.rng, 3)
@@ -180,6 +193,36 @@ def meet_commitment(s: State, pledge: int) -> bool:
         return False
     assign(s, pledge, row)
     s.rows[row].wish = min(s.rows[row].wish, moment)
-    if former and not s.rows[former].pledges and one_in(s.rng, 2):
+    if former and not must_stay(s.rows[former]) and one_in(s.rng, 2):
         remove_call(s, former, one_in(s.rng, 2))
+    return True
+
+
+@routine
+def restore_calls(s: State) -> bool:
+    """Keep a broken promise, and perhaps the vessel's next ones: by stray calls, or by new ones."""
+    index = broken_promise(s)
+    if index < 0:
+        return False
+    prev = find_call(s, 1 + s.promises[index].vessel, s.promises[index].start)
+    if s.rows[prev].kind == CALL and one_in(s.rng, 3):
+        prev = s.rows[prev].prev
+    for _ in range(1 + early_of(s, 8)):
+        promise = s.promises[index]
+        row = stray_call(s, promise) if not one_in(s.rng, 4) else 0
+        if row:
+            move_call(s, row, prev)
+        else:
+            row = new_call(s, promise.port, prev, promise.start)
+        if not row:
+            return False
+        s.rows[row].wish = promise.start
+        if s.rows[s.rows[row].prev].kind == CALL and one_in(s.rng, 4):
+            advance(s, s.rows[row].prev, early_of(s, 6), 0)
+        prev, index = row, promise.next
+        if index < 0:
+            break
+        count_changes(s, s.promises[index].port)
+        if s.keepers[index]:
+            break
     return True

@@ -42,7 +42,7 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
         self.tuning.strict_weight += 20 * vessels["hire_cost"].max()
         self.new_chain = new_chain = partial(GeneralChain, tables, rows, self.tuning)
         self.chain = new_chain()
-        self.fleets = fleets = Fleets(tables, self.chain)
+        self.fleets = fleets = Fleets(tables, self.chain, routes)
         start = fleets.solution(routes, fleets.candidates)
         lengths = Lengths(QUICK_MOVES_PER_CALL * size, 4 * self.moves_per_call * size, 10_000)
         population = Population(new_chain, start, seed, lengths, negligible=0.0)

@@ -43,7 +43,11 @@ def make_tables(instance: xr.Dataset) -> Tables:
         table["cost"] = np.where(table["cost"] < NEVER, scaled(table["cost"], money), NEVER)
     dedicated = positions(instance["product"], instance.dedicated_to)
     stowage = compartment_tables(scaled(instance.compartment_capacity, cargo), dedicated)
-    tanks, spells = _tanks(instance, cargo, money)
+    transfers = _transfers(instance, cargo)
+    tanks, spells, cushions = _tanks(instance, cargo, money)
+    for each in transfers:
+        tank = tanks[each["port"], each["product"]]
+        tank["pumped_until"] = max(tank["pumped_until"], each["ends"])
     ports = _ports(instance, tanks, supplies)
     first_port = 1 + instance.sizes["vessel"]
     vessels = filled(
@@ -53,11 +57,13 @@ def make_tables(instance: xr.Dataset) -> Tables:
         capacity=scaled(instance.capacity, cargo),
         hire_cost=scaled(instance.hire_cost * instance.optional, money),
         hire_rate=scaled(instance.hire_rate, money),
+        paid_until=instance.hire_paid_until.fillna(NEVER),
         chart=charts,
         modes=instance.has_mode.sum("mode"),
         **stowage.by_vessel,
     )
     hard_source = ((tanks["direction"] > 0) & ~tanks["soft"]).any()
+    crowded_source = (instance.direction > 0) & (instance.safety_cost * instance.safety_room > 0)
     fixed = {
         "vessels": vessels,
         "paces": paces,
@@ -68,12 +74,17 @@ def make_tables(instance: xr.Dataset) -> Tables:
         "days": _days(instance),
         "tanks": tanks,
         "spells": spells,
+        "cushions": cushions,
+        "transfers": transfers,
         "compartments": stowage.compartments,
         "covers": stowage.covers,
         "commitments": _commitments(instance, cargo),
         "charters": np.zeros((0, 0, 0, 0), layout.CHARTER),
         "neighbours": np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")),
         "sources": np.ascontiguousarray(sources),
+        "promises": np.zeros(0, layout.PROMISE),
+        "first_promises": np.zeros(len(ports) + 1, np.int64),
+        **dict.fromkeys(("change_cost", "shared_from", "shared_until"), 0.0),
         "horizon": float(instance.horizon),
         "products": instance.sizes["product"],
         "first_port": first_port,
@@ -81,7 +92,8 @@ def make_tables(instance: xr.Dataset) -> Tables:
         "first_call": first_port + len(ports) + instance.sizes["commitment"],
         "voyage_time": voyage_time,
         "must_lift": bool(hard_source),
-        "appetite": bool(hard_source or ports["worth"].any()),
+        "appetite": bool(hard_source or ports["worth"].any() or crowded_source.any()),
+        "cushioned": bool(tanks["safety_cost"].any()),
     }
     constant = float(instance.hire_cost.where(~instance.optional, 0).sum())
     expected = int(calls.sum()) + instance.sizes["commitment"] + 2
@@ -96,16 +108,39 @@ def _access(instance: xr.Dataset, cargo: float, money: float) -> np.ndarray:
         entry=instance.entry_time,
         exit=instance.exit_time,
         max_load=scaled(np.minimum(instance.max_load, instance.capacity), cargo),
+        held_until=instance.berth_held_until.transpose("vessel", "port"),
     )
 
 
-def _tanks(instance: xr.Dataset, cargo: float, money: float) -> tuple[np.ndarray, np.ndarray]:
+def _transfers(instance: xr.Dataset, cargo: float) -> np.ndarray:
+    vessels, products = at = np.nonzero(instance.to_pump.values)
+    begins = instance.pumping_from.transpose("vessel", "product").values[at]
+    ends = instance.pumping_until.transpose("vessel", "product").values[at]
+    return filled(
+        layout.TRANSFER,
+        port=positions(instance.port, instance.start_port)[vessels],
+        product=products,
+        quantity=scaled(instance.to_pump.values[at], cargo),
+        begins=begins,
+        ends=np.maximum(ends, begins + layout.INSTANT),
+    )
+
+
+def _tanks(instance: xr.Dataset, cargo: float, money: float) -> tuple[np.ndarray, ...]:
+    """With their spells and cushions."""
     direction = instance.direction.values
     exists, sign = direction != 0, -direction
-    lower, upper = (scaled(instance[n].values[exists], cargo) for n in ("min_stock", "max_stock"))
     loading = (direction[exists] > 0)[:, None]
-    low, high = np.where(loading, -upper, lower), np.where(loading, -lower, upper)
-    spells = _spells(scaled(instance.rate.values[exists], cargo), low, high)
+
+    def levels(*stocks: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+        lower, upper = (scaled(stock.values[exists], cargo) for stock in stocks)
+        return np.where(loading, -upper, lower), np.where(loading, -lower, upper)
+
+    low, high = levels(instance.min_stock, instance.max_stock)
+    safe = levels(instance.safety_stock, instance.max_stock - instance.safety_room)
+    priced = instance.safety_cost.values[exists][:, None] > 0
+    safe = np.where(priced, safe[0], low), np.where(priced, safe[1], high)
+    spells, cushions = _spells(scaled(instance.rate.values[exists], cargo), low, high, *safe)
     span, varies = np.ones(direction.shape), np.zeros(direction.shape, bool)
     span[exists] = np.clip((high - low).mean(axis=1), 0.01, 1.0)
     varies[exists] = (np.diff(low) != 0).any(axis=1) | (np.diff(high) != 0).any(axis=1)
@@ -122,23 +157,25 @@ def _tanks(instance: xr.Dataset, cargo: float, money: float) -> tuple[np.ndarray
         closing=np.nan_to_num(closing, nan=-NEVER),
         loss_cost=scaled(loss_cost.fillna(0), money / cargo),
         severity=span**-0.5,
+        safety_cost=scaled(instance.safety_cost * exists, money / cargo),
         series=exists.cumsum().reshape(exists.shape) * exists - exists,
         direction=direction,
         soft=loss_cost.notnull(),
         limits_vary=varies,
     )
-    return tanks, spells
+    return tanks, spells, cushions
 
 
-def _spells(rate: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+def _spells(rate: np.ndarray, *levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """With one more period, in which nothing happens, for the horizon itself."""
     rate = np.pad(rate, ((0, 0), (0, 1)))
-    low, high = (np.pad(limit, ((0, 0), (0, 1)), "edge") for limit in (low, high))
+    low, high, *safe = (np.pad(level, ((0, 0), (0, 1)), "edge") for level in levels)
     periods = np.arange(rate.shape[1])
-    changes = (np.diff(np.stack([rate, low, high])) != 0).any(axis=0)
+    changes = (np.diff(np.stack([rate, low, high, *safe])) != 0).any(axis=0)
     ends = np.pad(np.where(changes, periods[1:], NEVER), ((0, 0), (0, 1)), constant_values=NEVER)
     base = rate.cumsum(axis=1) - rate * (periods + 1)
-    return filled(layout.SPELL, base=base, rate=rate, low=low, high=high, until=_next_of(ends))
+    spells = filled(layout.SPELL, base=base, rate=rate, low=low, high=high, until=_next_of(ends))
+    return spells, filled(layout.CUSHION, low=safe[0], high=safe[1])
 
 
 def _next_of(moments: np.ndarray) -> np.ndarray:
@@ -154,6 +191,7 @@ def _ports(instance: xr.Dataset, tanks: np.ndarray, supplies: np.ndarray) -> np.
     return filled(
         layout.PORT,
         berth_gap=instance.berth_gap,
+        held_until=instance.berth_held_until.max("vessel"),
         worth=worth.max(axis=1),
         max_visits=np.minimum(instance.max_visits, 1e9),
         sources=supplies.sum(axis=1),

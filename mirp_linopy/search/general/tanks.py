@@ -4,14 +4,24 @@ from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.charters import operations_beyond
 from mirp_linopy.search.general.journal import alter, as_excess, touch
-from mirp_linopy.search.general.layout import CALL, DUST, TOLERANCE, Record, State
-
-INSTANT = 1e-8  # The least time that pumping takes.
+from mirp_linopy.search.general.layout import CALL, DUST, INSTANT, TOLERANCE, Record, State
 
 
 @routine
 def spell_at(s: State, tank: Record, moment: float) -> Record:
     return s.spells[tank.series, int(min(moment, s.horizon))]
+
+
+@routine
+def cushion_at(s: State, tank: Record, moment: float) -> Record:
+    return s.cushions[tank.series, int(min(moment, s.horizon))]
+
+
+@routine
+def ceiling_at(s: State, tank: Record, moment: float) -> float:
+    """The highest level that the move on trial aims at."""
+    high = spell_at(s, tank, moment).high
+    return min(high, cushion_at(s, tank, moment).high) if s.trial.cautious else high
 
 
 @routine
@@ -98,9 +108,11 @@ def _find_pumps(s: State, row: int) -> int:
 
 
 @routine
-def _unpumped(s: State, product: int, pumps: int, moment: float) -> tuple[float, float]:
-    """What the listed calls have yet to move, and when a pump next starts or stops."""
+def _unpumped(s: State, port: int, product: int, pumps: int, moment: float) -> tuple[float, float]:
+    """What the listed calls and `transfers` have yet to move, and when a pump starts or stops."""
     left, change = 0.0, NEVER
+    if moment < s.tanks[port, product].pumped_until:
+        left, change = _under_way(s, port, product, moment)
     for index in range(pumps):
         parcel, start = s.parcels[s.pumping[index], product], s.rows[s.pumping[index]].start
         begins = start + parcel.begins
@@ -112,15 +124,39 @@ def _unpumped(s: State, product: int, pumps: int, moment: float) -> tuple[float,
 
 
 @routine
+def _under_way(s: State, port: int, product: int, moment: float) -> tuple[float, float]:
+    left, change = 0.0, NEVER
+    for index in range(len(s.transfers)):
+        pump = s.transfers[index]
+        if pump.port == port and pump.product == product and moment < pump.ends - 1e-12:
+            left += pump.quantity * min((pump.ends - moment) / (pump.ends - pump.begins), 1.0)
+            change = min(change, pump.begins if moment < pump.begins - 1e-12 else pump.ends)
+    return left, change
+
+
+@routine
+def _outside(cushion: Record, first: float, last: float) -> float:
+    """The mean distance from the cushion of a level that moves steadily."""
+    below = _mean_positive(cushion.low - first, cushion.low - last)
+    return below + _mean_positive(first - cushion.high, last - cushion.high)
+
+
+@routine
+def _mean_positive(first: float, last: float) -> float:
+    above = max(first, 0.0) + max(last, 0.0)
+    return above * above / (2 * (abs(first) + abs(last))) if above > 0 else 0.0
+
+
+@routine
 def _follow_tank(s: State, row: int, product: int, pumps: int) -> float:
     """The level rests at a limit that it would pass. Returns what the next call finds supplied."""
     call, parcel = s.rows[row], s.parcels[row, product]
     tank, moment = s.tanks[call.port, product], call.start
     end = s.rows[call.after].start if call.after else max(s.horizon, moment) + 2 * INSTANT
     supplied = parcel.supplied + parcel.quantity
-    left, change = _unpumped(s, product, pumps, moment)
+    left, change = _unpumped(s, call.port, product, pumps, moment)
     level = supplied - left - used_by(spell_at(s, tank, moment), moment)
-    lost = spilled = area = 0.0
+    lost = spilled = area = unsafe = 0.0
     parcel.dry_at = end
     while moment < end:
         spell = spell_at(s, tank, moment)
@@ -128,7 +164,7 @@ def _follow_tank(s: State, row: int, product: int, pumps: int) -> float:
         rise = -spell.rate * (until - moment)
         if left > 0:
             rise += left
-            left, change = _unpumped(s, product, pumps, until)
+            left, change = _unpumped(s, call.port, product, pumps, until)
             rise -= left
         first = min(max(level, spell.low), spell.high)
         last = min(max(first + rise, spell.low), spell.high)
@@ -140,6 +176,10 @@ def _follow_tank(s: State, row: int, product: int, pumps: int) -> float:
             parcel.dry_at = min(parcel.dry_at, moment + moving)
             lost += loss
         area += (first - last) / 2 * moving + last * (until - moment)
+        if tank.safety_cost > 0:
+            cushion = cushion_at(s, tank, moment)
+            unsafe += _outside(cushion, first, last) * moving
+            unsafe += _outside(cushion, last, last) * (until - moment - moving)
         level, moment = last, until
     supplied += lost - spilled
     if not call.after and level < tank.closing:
@@ -147,7 +187,8 @@ def _follow_tank(s: State, row: int, product: int, pumps: int) -> float:
             spilled += tank.closing - level
         else:
             lost += tank.closing - level
-    parcel.lost, parcel.spilled, parcel.holding = lost, spilled, tank.holding_cost * area
+    parcel.lost, parcel.spilled = lost, spilled
+    parcel.holding = tank.holding_cost * area + tank.safety_cost * unsafe
     return supplied
 
 
@@ -179,6 +220,10 @@ def taken_until(s: State, row: int, last: int, moment: float, planning: bool) ->
         if counts and other.departure + gap > moment + TOLERANCE:
             count, soonest = count + 1, min(soonest, other.departure + gap)
         last = other.before
+    if moment < s.ports[call.port].held_until:
+        for vessel in range(len(s.vessels)):
+            if s.access[vessel, call.port].held_until > moment + TOLERANCE:
+                count, soonest = count + 1, min(soonest, s.access[vessel, call.port].held_until)
     if count and 0 < s.days[call.port, int(min(moment, s.horizon))].berths <= count:
         return soonest
     return 0.0
@@ -192,13 +237,13 @@ def room_time(s: State, row: int) -> float:
         tank, parcel = s.tanks[call.port, product], s.parcels[row, product]
         if tank.direction and parcel.quantity > 0:
             moment = call.start + parcel.ends
-            spell = spell_at(s, tank, moment)
+            spell, high = spell_at(s, tank, moment), ceiling_at(s, tank, moment)
             level = parcel.estimate - used_by(spell, call.start)
             resting = level < spell.low + DUST and s.parcels[call.before, product].lost > 0
             if resting:
                 moment = s.parcels[call.before, product].dry_at + parcel.ends - parcel.begins
                 level = spell.low + spell.rate * parcel.ends
-            headroom = spell.high - level - parcel.quantity + spell.rate * parcel.ends
+            headroom = high - level - parcel.quantity + spell.rate * parcel.ends
             moment -= headroom / max(spell.rate, DUST)
             soonest = max(soonest, min(moment - parcel.ends + s.trial.margin, s.horizon))
     return soonest

@@ -1,8 +1,16 @@
 """When each call starts and leaves, at what speed it is reached, and what that costs."""
 
+from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.references import routine
+from mirp_linopy.search.general.changes import punctual_wish
 from mirp_linopy.search.general.charters import charter_charges
-from mirp_linopy.search.general.editing import enqueue, join_port, leave_port, mark_edited
+from mirp_linopy.search.general.editing import (
+    enqueue,
+    is_pinned,
+    join_port,
+    leave_port,
+    mark_edited,
+)
 from mirp_linopy.search.general.journal import alter, as_excess, touch
 from mirp_linopy.search.general.layout import CALL, DUST, KEEP, TOLERANCE, Record, State
 from mirp_linopy.search.general.tanks import bit, outdate_stock, spell_at, taken_until, used_by
@@ -41,7 +49,8 @@ def schedule_calls(s: State, choose_modes: bool) -> bool:
         while row and (changed or s.rows[row].stale_times):
             s.trial.pushes -= not s.rows[row].stale_times
             changed = _schedule(s, row, choose_modes)
-            late = s.rows[row].departure > s.horizon + TOLERANCE
+            # Only a given plan's held calls can lie beyond the horizon, until moves bring them in.
+            late = s.rows[row].departure > max(s.horizon + TOLERANCE, s.kept_rows[row].departure)
             if (late or s.trial.pushes < 0) and changed and not s.trial.replaying:
                 return False
             row = s.rows[row].next
@@ -59,7 +68,9 @@ def _schedule(s: State, row: int, choose_modes: bool) -> bool:
     if reworked:
         outdate_stock(s, row)
         _plan_work(s, row)
-    wish = max(call.wish, call.earliest)
+    wish = max(punctual_wish(s, call) if s.trial.punctual else call.wish, call.earliest)
+    if is_pinned(call) and not s.trial.replaying:
+        wish = call.earliest
     if choose_modes and s.trial.hurried and not call.moved:
         last = s.vessels[call.vessel].modes - 1
         while call.mode < last and ready + sailing_time(s, call, call.laden) > call.start + DUST:
@@ -98,8 +109,9 @@ def _plan_work(s: State, row: int) -> None:
 def _slow_down(s: State, call: Record, time: float) -> None:
     """Take the cheapest mode that makes the leg in the time."""
     length, laden = leg_into(s, call).length, int(call.laden)
-    hire = s.vessels[call.vessel].hire_rate if s.rows[call.prev].kind != CALL else 0.0
-    for mode in range(s.vessels[call.vessel].modes):
+    vessel = s.vessels[call.vessel]
+    hire = vessel.hire_rate * (s.rows[call.prev].kind != CALL and vessel.paid_until >= NEVER)
+    for mode in range(vessel.modes):
         pace, now = s.paces[call.vessel, mode, laden], s.paces[call.vessel, call.mode, laden]
         cheaper = pace.cost + hire * pace.time < now.cost + hire * now.time
         if cheaper and length * pace.time <= time + 1e-12:
@@ -198,7 +210,9 @@ def _price(s: State, row: int) -> None:
     call = s.rows[row]
     prev, leg, access = s.rows[call.prev], leg_into(s, call), s.access[call.vessel, call.port]
     pace = s.paces[call.vessel, call.mode, int(call.laden)]
-    hired = prev.departure if prev.kind == CALL else call.start - leg.length * pace.time
+    hired = prev.departure if prev.kind == CALL else s.vessels[call.vessel].paid_until
+    if hired >= NEVER:
+        hired = call.start - leg.length * pace.time
     cost = leg.cost + leg.length * pace.cost + access.fee + access.berth_cost * call.work
     cost += s.vessels[call.vessel].hire_rate * (call.departure - hired)
     for product in range(s.products):

@@ -5,7 +5,8 @@ from mirp_linopy.kernels.random import below, one_in, uniform
 from mirp_linopy.kernels.references import routine
 from mirp_linopy.search.general.call_moves import advance
 from mirp_linopy.search.general.cargo import carry_cargo, loads
-from mirp_linopy.search.general.editing import enqueue, read_terms, remove_call
+from mirp_linopy.search.general.changes import price_changes
+from mirp_linopy.search.general.editing import enqueue, must_stay, read_terms, remove_call
 from mirp_linopy.search.general.journal import crowding_charge, penalty_of
 from mirp_linopy.search.general.layout import (
     AS_BEFORE,
@@ -33,8 +34,9 @@ TIMINGS = (AS_BEFORE, WHEN_ROOM, WHEN_ROOM, AT_ONCE)
 
 
 @routine
-def draw_options(s: State) -> None:
+def draw_options(s: State, replaying: bool) -> None:
     trial = s.trial
+    trial.replaying = replaying
     trial.policy = POLICIES[below(s.rng, len(POLICIES))]
     trial.timing = TIMINGS[below(s.rng, len(TIMINGS))]
     trial.pushes = int(12 / uniform(s.rng))  # Seldom many, so that the mean hardly grows.
@@ -44,6 +46,8 @@ def draw_options(s: State) -> None:
     trial.rationed, trial.sparing = one_in(s.rng, 2), one_in(s.rng, 8)
     trial.topping_up = s.must_lift and one_in(s.rng, 2)
     trial.generous = not one_in(s.rng, 4) if s.appetite else one_in(s.rng, 16)
+    trial.cautious = s.cushioned and not one_in(s.rng, 4)
+    trial.punctual = s.change_cost > 0 and not replaying and not one_in(s.rng, 4)
 
 
 @routine
@@ -52,7 +56,7 @@ def drop_idle_loadings(s: State) -> None:
     for index in range(s.trial.touched):
         row = s.touched[index]
         call = s.rows[row]
-        if not only_loads(s, row) or call.pledges or call.next == s.kept_rows[row].next:
+        if not only_loads(s, row) or must_stay(call) or call.next == s.kept_rows[row].next:
             continue
         idle = True
         for product in range(s.products):
@@ -70,7 +74,7 @@ def _drop_idle_calls(s: State) -> bool:
     for index in range(s.trial.touched):
         row = s.touched[index]
         call = s.rows[row]
-        idle = call.kind == CALL and call.altered and not call.pledges
+        idle = call.kind == CALL and call.altered and not must_stay(call)
         for product in range(s.products):
             idle = idle and s.parcels[row, product].quantity <= 0
         if idle and not _is_shortcut(s, call):
@@ -102,7 +106,11 @@ def screen(s: State, allowance: float) -> bool:
     for index in range(s.trial.touched):
         row = s.touched[index]
         call, old = s.rows[row], s.kept_rows[row]
+        if old.frozen and not (call.frozen and call.prev == old.prev):
+            return False
         hope += _burden(s, old)
+        if s.change_cost > 0 and (call.moved or call.kind != old.kind):  # It may undo a change.
+            hope += min(s.rows[s.first_port + call.port].cost, s.change_cost)
         if call.edited:
             call.fare, port = fare_of(s, call), s.ports[call.port]
             if s.rows[s.first_port + call.port].visits > port.max_visits:
@@ -156,4 +164,6 @@ def derive(s: State) -> bool:
             top_up(s)
         s.trial.width = 1
     follow_tanks(s)
+    if s.change_cost > 0:
+        price_changes(s)
     return True

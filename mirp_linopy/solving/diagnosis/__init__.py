@@ -33,14 +33,17 @@ def screen(task: Task) -> None:
         task.log.notes += _shortened([PROVEN + reason for reason in reasons])
 
 
-def explain(task: Task) -> None:
-    """With the time left, find the plan nearest to feasible, and say what it lacks."""
+def explain(task: Task, blamed: bool = False) -> None:
+    """With the time left, find the plan nearest to feasible, and say what it lacks.
+
+    blamed: whether a pinned or frozen call has been named as the cause.
+    """
     incumbent, notes, unavoidable = task.incumbent, task.log.notes, nan
     with suppress(Abandoned):
         # The elastic model shifts the stocks, which would change what the user's constraints say.
         if task.recipe.elastic and not task.extension and _has_time(task):
             unavoidable = offer_nearest_plan(task)
-        if incumbent.has_plan and _has_time(task):
+        if incumbent.has_plan and _has_time(task) and not task.holds_calls:
             branch(task)
     if incumbent.has_plan:
         return
@@ -48,7 +51,7 @@ def explain(task: Task) -> None:
     model_has_no_plan = unavoidable > negligible(task.full)
     if exact and model_has_no_plan:
         incumbent.rule_out()
-    if not any(note.startswith(PROVEN) for note in notes):
+    if not (blamed or any(note.startswith(PROVEN) for note in notes)):
         notes.append(_conclusion(task, model_has_no_plan))
     if task.log.facts.get("plan_without_extension"):
         notes.append("There is a plan without the added constraints.")
