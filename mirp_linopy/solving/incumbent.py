@@ -61,9 +61,8 @@ class Incumbent:
         if added_costs:
             verdict = replace(verdict, costs={**verdict.costs, **added_costs})
         with self._lock:
-            if self.verdict is None or _rank(verdict, term) < _rank(
-                self.verdict, self._change_term
-            ):
+            best = self.verdict
+            if best is None or _rank(verdict, term) < _rank(best, self._change_term):
                 self.calls, self.verdict, self._change_term = calls, verdict, term
                 if verdict.feasible:
                     self._improved()

@@ -65,9 +65,11 @@ def blame_by_search(task: Task) -> bool:
         if calls is None:
             failed = count
         else:
-            task.incumbent.offer(calls) if not promises.broken(calls) else None
             kept = min(promises.broken(calls), default=len(promises.held))
-            failed = failed if kept < failed else len(promises.held)
+            if kept >= failed:  # The search that failed was unlucky.
+                failed = len(promises.held)
+            if kept == len(promises.held):
+                task.incumbent.offer(calls)
     if task.incumbent.has_plan:
         return False
     if kept < 0:

@@ -22,10 +22,10 @@ from mirp_linopy.core.changes import (
     shared_starts,
 )
 from mirp_linopy.core.plan import Violation
+from mirp_linopy.core.printing import number
 from mirp_linopy.core.start import Start
 from mirp_linopy.core.units import cargo_scale
 from mirp_linopy.search.contract import Repair
-from mirp_linopy.solving.diagnosis.wording import amount
 from mirp_linopy.solving.replanning.bookings import Booking, with_bookings
 
 # Closer than this share of the tolerance, a pinned call's figure differs by rounding alone.
@@ -135,8 +135,8 @@ class Promises:
             return f"None of the start plan's {promised} calls is changed.", facts
         listed = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
         return (
-            f"Changes to the start plan's {promised} calls: {listed}. At {amount(price)} each "
-            f"they come to {amount(price * changed)}, which is not in the objective."
+            f"Changes to the start plan's {promised} calls: {listed}. At {number(price)} each "
+            f"they come to {number(price * changed)}, which is not in the objective."
         ), facts
 
     def holding(self, count: int) -> "Promises":

@@ -4,30 +4,71 @@ from functools import cache
 
 import numpy as np
 import pytest
+import xarray as xr
 from problems.general import every_rule
 
+from mirp_linopy.core.start import Start
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.problems.general import PROBLEM, generator
-from mirp_linopy.search.general import layout
+from mirp_linopy.search.general import kernel, layout
 from mirp_linopy.search.general.chain import MENU, make_menu
 from mirp_linopy.search.general.plans import chain_from
+from mirp_linopy.search.general.repairing import RepairSearcher
 from mirp_linopy.search.general.searcher import GeneralSearcher
+from mirp_linopy.solving.replanning.promises import Promises
 
 HOT = -0.5
 DERIVED = ("start", "departure", "aboard", "cost", "stock_cost", "cargo_excess", "time_excess")
 
 
-@cache
-def roaming(case):
-    """A searcher, and a solution that all moves have worked on."""
-    if case == "coastal":
-        instance = PROBLEM.complete(generator.draw(1, port=7, vessel=3, time=30)[0])
-    else:
-        instance = every_rule.draw(case, horizon=20)
-    searcher = GeneralSearcher(instance, None, 0)
+def under_way(seed, horizon):
+    """Ada is pumping and on hire, berths are held, and tanks have safety stock and room."""
+    full, rng = every_rule.draw(seed, horizon), np.random.default_rng(seed)
+
+    def pick(name, *values):
+        return full[name].copy(data=rng.choice(values, full[name].shape).astype(float))
+
+    ada = full.vessel == "Ada"
+    free = full.start_time + 0.6 * ada
+    return full.assign(
+        start_time=free,
+        to_pump=pick("to_pump", 3, 7) * ada,
+        pumping_from=pick("pumping_from", 0, 0.3),
+        pumping_until=pick("pumping_until", 0.3, 0.5),
+        berth_held_until=pick("berth_held_until", 0, 0.8, 2.5),
+        hire_paid_until=xr.where(ada, free, -2.0 if seed % 3 else np.nan),
+        hire_rate=full.hire_rate + 5,
+        safety_stock=pick("safety_stock", 10, 10, 20),
+        safety_room=pick("safety_room", 0, 15),
+        safety_cost=pick("safety_cost", 0, 0.5, 2),
+    )
+
+
+def repairing(instance, calls):
+    """A searcher that pays for changes to `calls`, freezes the first of them, and pins one."""
+    pinned = calls.start == calls.start.sort_values().iloc[len(calls) // 2]
+    start = Start(instance, calls.assign(pinned=pinned), instance)
+    promises = Promises.of(start, calls.start.quantile(0.2), 7.0)
+    return RepairSearcher(promises.with_pins(instance), promises.repair(), 0), promises
+
+
+def wander(searcher):
     searcher.chain.start(searcher.start, 0.0, 1.0, 1)
     searcher.chain.run(3_000, -NEVER)
     return searcher, searcher.chain.current()
+
+
+@cache
+def roaming(case):
+    """A searcher, and a solution that all moves have worked on."""
+    if case in ("coastal", "repair"):
+        stored, calls = generator.draw(1, port=7, vessel=3, time=30)
+        instance = PROBLEM.complete(stored)
+        if case == "repair":
+            return wander(repairing(instance, calls)[0])
+    else:
+        instance = (under_way if case > 3 else every_rule.draw)(case, horizon=20)
+    return wander(GeneralSearcher(instance, None, 0))
 
 
 def assert_linked(searcher, solution):
@@ -42,6 +83,9 @@ def assert_linked(searcher, solution):
     assert (prev["next"] == calls).all() and (prev["vessel"] == own["vessel"]).all()
     assert (before["after"] == calls).all() and (before["port"] == own["port"]).all()
     assert (prev["departure"] <= own["start"]).all() and (before["start"] <= own["start"]).all()
+    frozen = np.flatnonzero(searcher.start.rows["frozen"])
+    for name in ("frozen", "prev", "port"):
+        assert (rows[name][frozen] == searcher.start.rows[name][frozen]).all()
     visits = rows["visits"][fixed["first_port"] : fixed["first_pledge"]]
     assert (np.bincount(own["port"], minlength=len(visits)) == visits).all()
     assert (visits <= fixed["ports"]["max_visits"]).all()
@@ -51,7 +95,7 @@ def assert_linked(searcher, solution):
 @pytest.mark.parametrize("move", MENU)
 def test_a_move_keeps_the_links_and_costs_what_a_full_replay_does(move):
     changes = 0
-    for case in (0, 1, 2, 3, "coastal"):
+    for case in ["repair"] if move == kernel.RESTORE else [*range(6), "coastal", "repair"]:
         searcher, solution = roaming(case)
         chain = searcher.chain
         chain.menu = np.array([move])
@@ -70,9 +114,10 @@ def test_a_move_keeps_the_links_and_costs_what_a_full_replay_does(move):
     assert changes
 
 
+@pytest.mark.parametrize("draw", [every_rule.draw, under_way])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_checker_agrees_with_every_plan_on_the_way(seed):
-    instance = every_rule.draw(seed, horizon=12)
+def test_the_checker_agrees_with_every_plan_on_the_way(seed, draw):
+    instance = draw(seed, horizon=12)
     searcher = GeneralSearcher(instance, None, 0)
     chain, tables = searcher.chain, searcher.tables
     chain.start(searcher.start, 0.0, 1.0, seed)
@@ -83,3 +128,18 @@ def test_the_checker_agrees_with_every_plan_on_the_way(seed):
         assert verdict.feasible == (cost < NEVER), verdict.violations
         if verdict.feasible:
             assert verdict.objective == pytest.approx(cost * tables.money + tables.constant_cost)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_counts_changes_as_plans_are_compared_and_keeps_what_is_held(seed):
+    stored, calls = generator.draw(seed, port=5, vessel=2)
+    instance = PROBLEM.complete(stored)
+    searcher, promises = repairing(instance, calls)
+    chain, tables = searcher.chain, searcher.tables
+    chain.start(searcher.start, 0.5, 1.0, seed)
+    for _ in range(3):
+        cost = chain.run(1_500, NEVER).best_cost * tables.money + tables.constant_cost
+        found = searcher.to_calls(chain.best())
+        term = promises.change_term(found)
+        assert term and not promises.broken(found)
+        assert cost == pytest.approx(PROBLEM.check(instance, found).objective + term)
