@@ -45,8 +45,8 @@ def solve(
     threads: by default, all cores.
     gap: stop once the plan is proven within this share of the optimum.
     iterations: a budget of search moves, under which a seed always gives the same plan.
-    start: a plan to continue from. In `general` it need not fit the instance any more, and its
-        `pinned` calls keep their vessel, port, start and quantities.
+    start: a plan to continue from. Where the problem can repair plans, it need not fit the
+        instance any more, and its `pinned` calls keep their vessel, port, start and quantities.
     model_file: the exported model of this instance and formulation, to save writing it again.
         A file of other data is refused.
     log: a file for the solver's output.

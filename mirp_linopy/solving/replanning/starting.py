@@ -6,6 +6,7 @@ from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.settings import Settings
 from mirp_linopy.core.start import Start
 from mirp_linopy.solving.recipe import Recipe
+from mirp_linopy.solving.recipes import RECIPES
 from mirp_linopy.solving.replanning.promises import Promises
 from mirp_linopy.solving.run_log import RunLog
 
@@ -21,12 +22,13 @@ def make_promises(
         return None
     problem = full.attrs["problem"]
     if recipe.replanning is None:
+        able = " or ".join(name for name, other in RECIPES.items() if other.replanning)
         if asked:
-            raise InputError(f"{problem} has no {asked} solve. Leave that out, or use general.")
+            raise InputError(f"{problem} has no {asked} solve. Leave that out, or use {able}.")
         if "pinned" in start.calls and start.calls.pinned.any():
             raise InputError(
                 f"The start plan has pinned calls, which {problem} cannot keep. Clear its column "
-                "pinned, or use general."
+                f"pinned, or use {able}."
             )
     if asked and extended:
         raise InputError(f"{asked} needs the search, which cannot take extend. Leave one out.")
