@@ -1,5 +1,6 @@
 """The most that a fleet can do under a problem's rules, from which a lack of plans is proven."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ class Limits:
     relief: how much of a tank's need may have been met without vessels, by (port, product, time).
     throughput: the most that a tank takes in a period, by (port, product, time); None if unknown.
     conserves_cargo: False if a vessel can be rid of cargo without discharging it.
+    under_way: for some times, what calls that began before the plan have moved by then, by
+        (port, product, time). `turns` are the times at which their pumps start and stop.
     """
 
     capacity: np.ndarray
@@ -27,6 +30,8 @@ class Limits:
     relief: np.ndarray | float = 0.0
     throughput: np.ndarray | None = None
     conserves_cargo: bool = True
+    under_way: Callable[[np.ndarray], np.ndarray | float] = lambda times: 0.0
+    turns: tuple[float, ...] = ()
 
 
 def spread(instance: xr.Dataset, name: str, *dims: str, absent: float = np.nan) -> np.ndarray:

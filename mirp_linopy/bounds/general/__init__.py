@@ -42,3 +42,4 @@ def _add_totals(model: Model, data: Data) -> None:
     totals.balance_cargo(model, data)
     totals.meet_commitments(model, data)
     holding.add_mean_stock(model, data)
+    holding.add_missing_safety(model, data)

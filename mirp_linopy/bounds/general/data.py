@@ -90,21 +90,26 @@ def _membership(vessels: xr.Dataset) -> xr.DataArray:
 
 
 def _tank_totals(instance: xr.Dataset, reached: xr.DataArray, tolerance: float) -> xr.Dataset:
-    """`levels` with these added, each for the whole horizon.
+    """`levels` with these added.
 
-    used: the sum of the rate.
+    used, given: the sums of the rate and of the inflow.
+    idle, unserved: by period, the level at its end without calls or losses, and whether no call
+        can have begun by then.
     due: the least that is moved or lost. room: the most.
     lost_early: what is lost before any vessel can be there.
     span: the widest range of the level.
     """
     tanks = levels(instance)
-    idle = tanks.opening - tanks.rate.cumsum("time")
+    idle = tanks.opening + (tanks.inflow - tanks.rate).cumsum("time")
     below, last = tanks.floor - idle, idle.isel(time=-1, drop=True)
     # The first vessel comes at some moment of a period, whose floor holds until then.
-    unserved = (tanks.time + 1 - reached * (1 - TIME_ALLOWANCE) + TIME_ALLOWANCE).clip(min=0)
-    early = (below - tanks.rate * unserved.clip(max=1)).where(unserved < 1, 0).max("time")
+    served = (tanks.time + 1 - reached * (1 - TIME_ALLOWANCE) + TIME_ALLOWANCE).clip(min=0)
+    early = (below - tanks.rate * served.clip(max=1)).where(served < 1, 0).max("time")
     return tanks.assign(
         used=tanks.rate.sum("time"),
+        given=tanks.inflow.sum("time"),
+        idle=idle,
+        unserved=served == 0,
         due=(np.maximum(below.max("time"), tanks.closing - last) - tolerance).clip(min=0),
         room=(tanks.ceiling.isel(time=-1, drop=True) - last + tolerance) * tanks.exists,
         lost_early=(early - tolerance).clip(min=0) * tanks.soft,

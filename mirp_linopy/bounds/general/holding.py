@@ -1,4 +1,4 @@
-"""A lower estimate of the stock that is held."""
+"""Lower estimates of the stock that is held, and of the safety stock that is missing."""
 
 from math import inf
 
@@ -36,6 +36,21 @@ def add_mean_stock(model: Model, data: Data) -> None:
     waits = (1 / fastest.where(fastest > 0) - 1 / data.groups.pump_rate.max("group")).fillna(0)
     size = data.groups.largest.max("group") * TANGENTS
     parcels = terms(model, "handles").sum("group") + ~discharges * 1
-    total = tanks.used - spare - terms(model, "lost")
+    total = tanks.used - tanks.given - spare - terms(model, "lost")
     cycle = (total * size - parcels * size**2 / 2) * waits / horizon
     at_most_zero(model, "cycle_stock", cycle + base - mean, held & (waits > 0))
+
+
+def add_missing_safety(model: Model, data: Data) -> None:
+    """unsafe[t] >= safe_floor - the mean level of period t, had all cargo and losses come by then.
+
+    No cargo counts before a vessel can be there. Rows that `due` already satisfies are left out.
+    """
+    tanks = data.tanks
+    missing = tanks.safe_floor - tanks.idle - tanks.rate / 2
+    assured = tanks.due.where(~tanks.unserved, 0)
+    if not (may_bind := (missing > assured) & (tanks.safety_cost > 0)).any():
+        return
+    unsafe = add_masked(model, "unsafe", may_bind, inf)
+    raised = terms(model, "quantity").sum("group") * ~tanks.unserved + terms(model, "lost")
+    at_most_zero(model, "safety", missing - raised - unsafe, may_bind)

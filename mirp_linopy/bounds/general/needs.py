@@ -32,7 +32,7 @@ def fewest_calls(data: Data) -> xr.DataArray:
     work = ((groups.entry_time + handling.sum("product")) * groups.allowed).max("group").values
     largest = groups.largest.max("group").values
     due = (tanks.due * ~tanks.soft).values
-    reserve = (tanks.opening - tanks.floor.min("time") + data.tolerance).values
+    reserve = (tanks.opening + tanks.given - tanks.floor.min("time") + data.tolerance).values
     room = (tanks.ceiling.max("time") - tanks.opening + data.tolerance).values
     used = np.pad(tanks.rate.values.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
     moments, counts = np.arange(horizon + 1), np.zeros(len(work))

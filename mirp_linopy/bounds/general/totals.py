@@ -38,7 +38,7 @@ def balance_tanks(model: Model, data: Data) -> None:
     at_most_zero(model, "due", tanks.due - moved - lost, tanks.exists)
     at_most_zero(model, "room", moved + lost - tanks.room, tanks.exists)
     # A loss lifts the level to the floor at most, so the rest of the closing level is moved.
-    highest_unaided = tanks.floor.max("time").clip(min=tanks.opening - tanks.used)
+    highest_unaided = tanks.floor.max("time").clip(min=tanks.opening - tanks.used) + tanks.given
     least = (tanks.closing - highest_unaided - data.tolerance).clip(min=needs.booked(data)[1])
     at_most_zero(model, "least_moved", least - moved, least > 0)
 
@@ -123,6 +123,8 @@ def cost(model: Model, data: Data) -> LinearExpression:
         "lost": data.tanks.loss_cost,
         "mean_stock": instance.holding_cost * instance.sizes["time"],
     }
+    if "unsafe" in model.variables:
+        prices["unsafe"] = data.tanks.safety_cost
     at_berth = (work(model, data) * groups.berth_cost).sum()
     return sum(((terms(model, name) * price).sum() for name, price in prices.items()), at_berth)
 

@@ -61,14 +61,15 @@ def _modes(instance: xr.Dataset) -> dict[str, xr.DataArray]:
 
 def _under_way(instance: xr.Dataset) -> dict[str, xr.DataArray]:
     free = instance.start_time
-    moored = instance.at_berth & (instance.start_port == instance.port)
-    ends = np.fmin(instance.pumping_until, free)
+    at_berth = instance.at_berth | (instance.to_pump > 0).any("product")
+    moored = at_berth & (instance.start_port == instance.port)
     return {
+        "at_berth": at_berth,
         "berth_held_until": np.maximum(
             instance.berth_held_until, (free + instance.berth_gap) * moored
         ),
-        "pumping_from": np.minimum(instance.pumping_from, ends),
-        "pumping_until": ends,
+        "pumping_from": np.minimum(instance.pumping_from, free),
+        "pumping_until": np.fmin(instance.pumping_until, free),
         "hire_paid_until": np.minimum(instance.hire_paid_until, free),
         "hire_cost": instance.hire_cost.where(instance.hire_paid_until.isnull(), 0),
     }

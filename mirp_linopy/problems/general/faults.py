@@ -10,14 +10,15 @@ import xarray as xr
 from mirp_linopy.core.validation import Fault, faults_where
 from mirp_linopy.problems.general.commitment_faults import commitment_faults
 from mirp_linopy.problems.general.derived import in_compartments
+from mirp_linopy.problems.general.state_faults import state_faults
 
 # Sums of decimal numbers are off in their last digits.
 ROUNDING = 1 + 1e-9
 
 
 def faults(instance: xr.Dataset) -> Iterator[Fault]:
-    finders = (_ports, _tanks, _safety, _compartments, _vessels, _under_way, _speeds, _legs)
-    for find in (*finders, commitment_faults):
+    finders = (_ports, _tanks, _safety, _compartments, _vessels, _speeds, _legs)
+    for find in (*finders, state_faults, commitment_faults):
         yield from find(instance)
 
 
@@ -153,22 +154,6 @@ def _vessels(instance: xr.Dataset) -> Iterator[Fault]:
         (instance.boil_off > 0) & (instance.has_compartments | (instance.sizes["product"] > 1)),
         "boil_off",
         "needs a single product and a vessel without compartments. Clear it, or remove those.",
-    )
-
-
-def _under_way(instance: xr.Dataset) -> Iterator[Fault]:
-    port, pumps = instance.start_port, instance.to_pump > 0
-    yield from faults_where(
-        (instance.at_berth | pumps.any("product")) & (port == ""),
-        "start_port",
-        "is missing, but at_berth or to_pump tells of a call under way. Name its port.",
-    )
-    has_tank = ((port == instance.port) & (instance.direction != 0)).any("port")
-    yield from faults_where(
-        pumps & (port != "") & ~has_tank,
-        "to_pump",
-        'is given, but start_port "{port}" has no tank for it. Clear it, or change start_port.',
-        port=port,
     )
 
 

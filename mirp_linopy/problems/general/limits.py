@@ -1,9 +1,12 @@
 """The most that a fleet can do: at its top speed, with every compartment that takes a product."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
 from mirp_linopy.problems.general.legs import leg_table
+from mirp_linopy.problems.general.tanks import pumped_by, pumping_under_way
 from mirp_linopy.problems.limits import HOLD, Limits
 
 
@@ -19,4 +22,6 @@ def limits(instance: xr.Dataset) -> Limits:
         may_work=instance.allowed.values,
         relief=np.where(soft.values, np.inf, 0)[..., None],
         conserves_cargo=not instance.boil_off.any(),
+        under_way=partial(pumped_by, instance),
+        turns=tuple(pumping_under_way(instance)[["begins", "ends"]].to_numpy().flat),
     )

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from mirp_linopy.problems.general.tolerances import INSTANT, TIME_TOLERANCE
+
 
 def levels(instance: xr.Dataset) -> xr.Dataset:
     """Each tank's data as levels. All are finite, and 0 where a port has no such tank.
 
     exists, sign: stock times `sign` is the level.
     floor, ceiling, rate: by period.
+    inflow: by period, what the pumping that is under way at time 0 adds.
     opening, closing: the level at time 0, and the least at the horizon.
     lifted: the level just after time 0, as a soft floor lifts one that opens below it.
     soft, loss_cost: whether the level may rest on its floor, and the price of the rate lost there.
@@ -27,6 +30,7 @@ def levels(instance: xr.Dataset) -> xr.Dataset:
     closing = np.fmax(sign * instance.closing_stock, last_floor)
     soft, opening = loss_cost.notnull() & (sign != 0), sign * instance.opening_stock
     safe_low, safe_high = instance.safety_stock, highest - instance.safety_room
+    boundaries = np.arange(instance.sizes["time"] + 1)
     return xr.Dataset(
         {
             "exists": sign != 0,
@@ -34,6 +38,7 @@ def levels(instance: xr.Dataset) -> xr.Dataset:
             "floor": floor,
             "ceiling": sign * lowest.where(loads, highest),
             "rate": instance.rate,
+            "inflow": (("port", "product", "time"), np.diff(pumped_by(instance, boundaries))),
             "opening": opening,
             "lifted": opening.where(~soft, np.fmax(opening, floor.isel(time=0, drop=True))),
             "closing": closing,
@@ -56,6 +61,18 @@ def pumping_under_way(instance: xr.Dataset) -> pd.DataFrame:
     fields = {"begins": "pumping_from", "ends": "pumping_until", "quantity": "to_pump"}
     flows = {column: instance[name].values[at] for column, name in fields.items()}
     return pd.DataFrame({"vessel": vessel, "port": port, "product": product, **flows})
+
+
+def pumped_by(instance: xr.Dataset, moments: np.ndarray) -> np.ndarray:
+    """How far `pumping_under_way` has raised each level, by port, product and moment."""
+    flows, horizon = pumping_under_way(instance), instance.sizes["time"]
+    flows = flows[flows.begins <= horizon + TIME_TOLERANCE]
+    begins = flows.begins.to_numpy()[:, None].clip(max=horizon - INSTANT)
+    ends = np.maximum(flows.ends.to_numpy()[:, None], begins + INSTANT)
+    pumped = ((moments - begins) / (ends - begins)).clip(0, 1) * flows.quantity.to_numpy()[:, None]
+    total = np.zeros((instance.sizes["port"], instance.sizes["product"], len(moments)))
+    np.add.at(total, (flows.port.to_numpy(), flows["product"].to_numpy()), pumped)
+    return total
 
 
 def _finite_max_stock(instance: xr.Dataset) -> xr.DataArray:

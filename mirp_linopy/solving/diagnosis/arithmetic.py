@@ -26,7 +26,7 @@ class Arithmetic:
         times = np.arange(horizon + (not discrete), dtype=float)
         if not discrete:
             just_before = self.fleet.ready.min(axis=0).ravel() - 2 * self.leeway
-            times = np.union1d(times, just_before.clip(0, horizon))
+            times = np.union1d(times, np.append(just_before, limits.turns).clip(0, horizon))
         self.tanks = Tanks.of(instance, limits, times, discrete)
 
     def reasons(self) -> Iterator[str]:

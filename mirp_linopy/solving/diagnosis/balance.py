@@ -104,6 +104,7 @@ class Tanks:
             lowest = np.minimum(lowest[..., before], lowest[..., after])
             highest = np.maximum(highest[..., before], highest[..., after])
             relief = relief[..., after]
+            flowed = flowed - limits.under_way(times)
         stock = spread(instance, "opening_stock", *TANK)[..., None] + direction[..., None] * flowed
         over, under, loads = stock - highest, lowest - stock, direction[..., None] > 0
         need = (np.where(loads, over, under) - relief).clip(min=0)

@@ -119,3 +119,13 @@ def test_only_commitments_that_cannot_share_a_call_add_up():
     count, cargo = booked(Data.of(PROBLEM.complete(instance)))
     assert list(count) == [0, 2]
     xr.testing.assert_allclose(cargo, cargo.copy(data=[[0], [70]]), atol=0.01)
+
+
+def test_cargo_that_is_being_pumped_needs_no_call_and_missing_safety_stock_is_paid():
+    """Town gets 100 by day 1, and is 10 short of its safety stock for each day after day 8."""
+    fields = {"start_port": "Town", "start_time": ("vessel", [1, 20]), "port_fee": 1000}
+    fields |= {"to_pump": ("vessel", [100, 0]), "rate": ("port", [0, 10]), "opening_stock": 20}
+    instance = PROBLEM.complete(shuttle(**fields, safety_stock=("port", [0, 40]), safety_cost=1))
+    idle = PROBLEM.check(instance, calls())
+    assert idle.feasible and idle.objective == pytest.approx(20 + 20**2 / 90 / 2)
+    assert least_cost(Program.of(instance, "time-grid", leg_totals)) == pytest.approx(20)

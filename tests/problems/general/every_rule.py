@@ -18,10 +18,11 @@ PORTS, VESSELS = ["Works", "Town", "Isle"], ["Ada", "Bea"]
 SEEDS = (2, 5)
 
 
-def draw(seed, horizon=7):
+def draw(seed, under_way=False, horizon=7):
     """A completed instance, which need not have a plan.
 
     Even seeds have one product, with boil-off. Odd seeds have two, and Ada has compartments.
+    With `under_way`, Ada is pumping and on hire at time 0, and tanks have safety stock.
     """
     rng = np.random.default_rng(seed)
     products = ["oil", "gas"][: 1 + seed % 2]
@@ -31,17 +32,20 @@ def draw(seed, horizon=7):
     fields = _ports(rng, horizon) | _tanks(rng, len(products), horizon) | _vessels(rng)
     fields |= _compartments(rng) if seed % 2 else _boiling(rng)
     fields |= _commitments(rng, horizon)
+    fields |= _under_way(rng, fields, len(products), horizon) if under_way else {}
     stored = make_instance(f"every-rule-{seed}", "general", labels, horizon=horizon, **fields)
     return PROBLEM.complete(api.load(stored))
 
 
 @cache
-def grid_plans(seed, routings=2):
+def grid_plans(seed, routings=2, under_way=None):
     """An instance, and pairs of a solution's plan and its cost in the formulation time-grid.
 
     Random objectives push the routes about, and then the times and quantities on those routes.
+    By default, even seeds begin with a call under way.
     """
-    instance, rng, found = draw(seed), np.random.default_rng(seed), []
+    under_way = seed % 2 == 0 if under_way is None else under_way
+    instance, rng, found = draw(seed, under_way), np.random.default_rng(seed), []
     program = Program.of(instance, "time-grid")
     width = program.upper - program.lower
     labels = [program.model.variables[name].labels for name in ("quantity", "entry", "exit")]
@@ -173,4 +177,24 @@ def _commitments(rng, horizon):
         "empty": (ROW, [rng.choice([0, 1]), 0]),
         "least": (ROW, [0, 10]),
         "most": (ROW, [np.nan, 14]),
+    }
+
+
+def _under_way(rng, fields, products, horizon):
+    in_time, begins = ((*TANK, "time"), (3, products, horizon)), rng.choice([0, 0.3, 1])
+    left = rng.choice([6, 12])
+    if products == 1:
+        cargo = {"opening_cargo": (("vessel", "product"), [[20], fields["opening_cargo"][1][1]])}
+    else:
+        cargo = {"compartment_cargo": (HOLD, [[12, 0, 0], [0, 0, 0]])}
+    return cargo | {
+        "start_time": (VESSEL, [rng.choice([1, 1.6]), rng.choice([0, 0.4])]),
+        "to_pump": (("vessel", "product"), [[0, left][-products:], [0] * products]),
+        "pumping_from": begins,
+        "pumping_until": begins + rng.choice([0, 0.4, 1.2]),
+        "berth_held_until": (("vessel", "port"), [[0, 0, 0], rng.choice([0, 0.5, 2.2], 3)]),
+        "hire_paid_until": (VESSEL, [rng.choice([0, 1]), rng.choice([np.nan, -2])]),
+        "safety_stock": _pick(rng, *in_time, 15, 15, 15, 25),
+        "safety_room": _pick(rng, TANK, (3, products), 0, 20),
+        "safety_cost": _pick(rng, TANK, (3, products), 0, 0.5, 3),
     }

@@ -64,3 +64,35 @@ def test_rounding_cannot_swap_two_calls():
     values["start"] = values["start"].copy(data=[2, 2 - 1e-13])
     values["departure"] = values["departure"].copy(data=[2, 3])
     assert polish.decode(instance, program.model, values, plan).start.tolist() == [2, 2]
+
+
+def test_it_buys_safety_stock_until_the_last_unit_saves_its_price():
+    """Town ends 200 - q short, an area of its square over 2 x 20. At 1 a unit, q is 160."""
+    instance = shuttle(
+        rate=("port", [0, 20]),
+        safety_stock=("port", [0, 500]),
+        safety_cost=0.5,
+        start_port="Town",
+        capacity=300,
+        opening_cargo=300,
+        price=-1,
+    )
+    better, cost = polished(PROBLEM.complete(instance), calls(call("Town", 0, 2, 110)))
+    assert better.quantity.item() == pytest.approx(160, abs=10)
+    assert cost == pytest.approx(160 + 0.5 * 40**2 / 40, abs=1)
+
+
+def test_it_waits_for_a_held_berth_leaves_room_for_its_cargo_and_ends_a_running_hire():
+    instance = shuttle(
+        start_port="Town",
+        start_time=("vessel", [0, 2]),
+        to_pump=("vessel", [0, 70]),
+        opening_cargo=("vessel", [100, 0]),
+        max_stock=600,
+        price=1,
+        hire_rate=1,
+        hire_paid_until=0,
+    )
+    better, cost = polished(PROBLEM.complete(instance), calls(call("Town", 5, 6, 10)))
+    assert (better.start.item(), better.quantity.item()) == pytest.approx((2, 30))
+    assert cost == pytest.approx(2.3 - 30)

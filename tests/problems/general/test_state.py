@@ -4,14 +4,16 @@ from math import nan
 
 import numpy as np
 import pytest
-from problems.general.shuttle import HOLDS, call, replay, shuttle
+from problems.general.shuttle import call, replay, shuttle
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.problems import validate
+from mirp_linopy.problems.general import PROBLEM
+from mirp_linopy.solving.diagnosis.arithmetic import Arithmetic
 
 MOORED = {"at_berth": ("vessel", [1, 0]), "start_time": ("vessel", [2, 0]), "berth_gap": 0.5}
 LEFT = {"berth_held_until": (("vessel", "port"), [[2.5, nan], [nan, nan]])}
-PUMPING = MOORED | {"to_pump": ("vessel", [60, nan])}
+PUMPING = MOORED | {"to_pump": ("vessel", [60, nan]), "opening_cargo": ("vessel", [60, 0])}
 
 
 def broken(rows, **fields):
@@ -42,7 +44,7 @@ def test_pumping_under_way_moves_the_stock_by_start_time_and_is_free(times, expe
     verdict = replay([], **PUMPING, **times, price=1, setup_cost=1, berth_cost=1)
     stock = verdict.stock.sel(port="Well", product="oil")
     assert np.interp([0.5, 1, 2], stock.moment, stock) == pytest.approx(expected)
-    assert verdict.objective == 0 and not verdict.cargo.any()
+    assert verdict.objective == 0 and (verdict.cargo.sel(vessel="Ada") == 60).all()
 
 
 @pytest.mark.parametrize(("paid", "cost"), [(nan, 100 + 3), (0, 6), (-2, 8), (4, 5)])
@@ -71,9 +73,33 @@ def test_safety_is_the_exact_area_beyond_each_level():
         ({"safety_stock": 1001}, "safety_stock .* above max_stock"),
         ({"safety_room": 1001}, "safety_room .* above max_stock"),
         (MOORED | {"start_port": ""}, 'start_port of vessel "Ada" is missing'),
-        (PUMPING | HOLDS | {"role": ("product", ["loading", "none"])}, '"gas" .* has no tank'),
+        (
+            PUMPING | {"product": ["oil", "gas"], "role": ("product", ["loading", "none"])},
+            '"gas" .* has no tank',
+        ),
+        (PUMPING | {"opening_cargo": 10}, "is 60 to load, but the vessel leaves with 10"),
+        (PUMPING | {"start_port": "Town"}, "makes 120 aboard, above the capacity"),
+        (PUMPING | {"pumping_from": 1, "pumping_until": 0.5}, "is after pumping_until"),
+        ({"at_berth": 1, "start_time": 1}, 'at_berth of vessel "Bea" .* every berth of "Well"'),
     ],
 )
 def test_a_state_that_cannot_be_is_a_fault(fields, words):
     with pytest.raises(InputError, match=words):
         validate(shuttle(**fields))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, ""),
+        ({"pumping_from": 1.5}, "runs short from time 1"),
+        ({"max_stock": ("port", [1000, 50])}, "40 above its maximum"),
+    ],
+)
+def test_the_screen_counts_the_pumping_that_is_under_way(changes, words):
+    """Town would be dry at 1, and no vessel has cargo for it until 6."""
+    fields = {"start_port": "Town", "start_time": 2, "berths": 2, "to_pump": ("vessel", [100, 0])}
+    fields |= {"rate": ("port", [0, 10]), "opening_stock": ("port", [500, 10])}
+    instance = PROBLEM.complete(shuttle(**fields | changes))
+    reasons = " ".join(Arithmetic(instance, PROBLEM.limits(instance), False).reasons())
+    assert words in reasons and bool(reasons) == bool(words)

@@ -175,8 +175,11 @@ class _Cut:
         """Note what is left of `flow`. Returns a trace that must count as pumped already."""
         fields, now, at = self.fields, self.now, (flow.vessel, flow.tank[1])
         left = flow.amount - np.interp(now, *self.replay.curve([flow.change]))
-        stays = fields["start_port"][flow.vessel] == self.data.port[flow.tank[0]]
-        if not stays or abs(left) <= CARGO_NOISE * self.replay.tolerance:
+        here = fields["start_port"][flow.vessel] == self.data.port[flow.tank[0]]
+        if (
+            not (here and fields["at_berth"][flow.vessel] == 1)
+            or abs(left) <= CARGO_NOISE * self.replay.tolerance
+        ):
             return left
         fields["to_pump"][at] = np.nan_to_num(fields["to_pump"][at]) + self._tidy(abs(left))
         fields["pumping_from"][at] = max(flow.begins - now, 0)

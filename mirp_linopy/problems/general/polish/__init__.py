@@ -14,7 +14,7 @@ from linopy import Model
 
 from mirp_linopy.problems.contract import Values
 from mirp_linopy.problems.general.parcels import plan_table
-from mirp_linopy.problems.general.polish import stock, voyages
+from mirp_linopy.problems.general.polish import safety, stock, voyages
 from mirp_linopy.problems.general.polish.events import tank_events
 from mirp_linopy.problems.general.polish.limits import commitment_limits
 from mirp_linopy.problems.general.polish.plan import read_plan
@@ -22,7 +22,7 @@ from mirp_linopy.problems.shared.masks import sparse_algebra
 
 
 def build(model: Model, instance: xr.Dataset, calls: pd.DataFrame) -> None:
-    """The objective is the plan's cost less a constant, with holding taken to first order."""
+    """The objective is the plan's cost less a constant, with holding and safety estimated."""
     if calls.empty:
         count = model.add_variables(0, name="calls")
         model.add_constraints(count == 0, name="no_calls")
@@ -38,7 +38,8 @@ def build(model: Model, instance: xr.Dataset, calls: pd.DataFrame) -> None:
         voyages.carry_cargo(model, plan)
         stock.time_events(model, plan, events)
         stock.follow_levels(model, events)
-        model.add_objective(voyages.cost(model, plan) + stock.cost(model, events))
+        cost = voyages.cost(model, plan) + stock.cost(model, events)
+        model.add_objective(sum(safety.costs(model, events), cost))
 
 
 def decode(instance: xr.Dataset, model: Model, values: Values, calls: pd.DataFrame) -> pd.DataFrame:

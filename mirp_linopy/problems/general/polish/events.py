@@ -1,10 +1,13 @@
 """The moments at which a tank's level changes its slope, in the order that a plan gives them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.problems.general.tanks import levels
+from mirp_linopy.problems.general.tanks import levels, pumping_under_way
+from mirp_linopy.problems.general.tolerances import TIME_TOLERANCE
 
 # The kinds of event, in the order that they take when they fall together.
 OPENING, BEGINS, ENDS, CHANGE = range(4)
@@ -20,15 +23,18 @@ def worked_first(plan: xr.Dataset) -> xr.DataArray:
 def tank_events(instance: xr.Dataset, plan: xr.Dataset) -> xr.Dataset:
     """Along `event`, tank after tank: time 0, pumping's ends, changes of data, and the horizon.
 
-    kind, tank, moment, call, product: what happens, and when in the plan.
-    slope, at_once: over the stretch up to the event, and whether its call's cargo comes at its end.
+    kind, tank, moment, call, product: what happens, and when. Without a call (-1), it is fixed.
+    slope, at_once: over the stretch up to the event, and the cargo that comes at its end.
     floor, ceiling: the limits of the level at the event, the opening and closing levels included.
     level, rests: as planned. may_lose: whether the stretch may lose some of the rate.
     loss_cost, holding_cost: the second for each unit of level.
+    safety_cost, safe_floor, safe_ceiling: over the stretch up to the event.
     """
     tanks = levels(instance).assign(holding_cost=instance.holding_cost)
     tanks = tanks.assign(has_closing=instance.closing_stock.notnull())
-    events = pd.concat([_pumping(plan, instance.sizes["time"]), _changes(tanks)])
+    events = pd.concat(
+        [_pumping(plan, instance.sizes["time"]), *_under_way(instance), _changes(tanks)]
+    )
     events = events.sort_values(["port", "product", "moment", "kind"], ignore_index=True)
     opens, tank = events.kind == OPENING, (events.port, events["product"])
     events["tank"] = opens.cumsum()
@@ -42,6 +48,8 @@ def tank_events(instance: xr.Dataset, plan: xr.Dataset) -> xr.Dataset:
     events["slope"] = (pumps - tanks.rate.values[sides][0]).where(~opens, 0)
     events["floor"] = tanks.floor.values[sides].max(axis=0)
     events["ceiling"] = tanks.ceiling.values[sides].min(axis=0)
+    for name in ("safe_floor", "safe_ceiling"):
+        events[name] = tanks[name].values[sides][0]
     events["level"], rests = _replay(events, data)
     events["rests"] = rests
     _hold_losses(events, data, rests)
@@ -49,6 +57,7 @@ def tank_events(instance: xr.Dataset, plan: xr.Dataset) -> xr.Dataset:
     events.loc[closes, "floor"] = np.minimum(data.closing, events.ceiling)[closes]
     events.loc[opens, "floor"] = events.loc[opens, "ceiling"] = data.lifted[opens]
     events = events.assign(loss_cost=data.loss_cost, holding_cost=data.holding_cost * data.sign)
+    events["safety_cost"] = data.safety_cost
     return xr.Dataset.from_dataframe(events.rename_axis("event"))
 
 
@@ -73,8 +82,24 @@ def _pumping(plan: xr.Dataset, horizon: int) -> pd.DataFrame:
     )
 
 
+def _under_way(instance: xr.Dataset) -> Iterator[pd.DataFrame]:
+    horizon = instance.sizes["time"]
+    flows = pumping_under_way(instance).query(f"begins <= {horizon + TIME_TOLERANCE}")
+    duration = flows.ends - flows.begins
+    at_once = duration < TIME_TOLERANCE / 100
+    for kind, moment, sign in ((BEGINS, flows.begins, 1), (ENDS, flows.ends, -1)):
+        yield flows[["port", "product"]].assign(
+            call=-1,
+            kind=kind,
+            moment=moment.clip(upper=horizon),
+            pump_change=(sign * flows.quantity / duration).where(~at_once, 0),
+            at_once=flows.quantity * at_once * (kind == ENDS),
+        )
+
+
 def _changes(tanks: xr.Dataset) -> pd.DataFrame:
-    series = tanks[["rate", "floor", "ceiling"]].to_dataarray().values
+    safe = tanks[["safe_floor", "safe_ceiling"]] * (tanks.safety_cost > 0)
+    series = tanks[["rate", "floor", "ceiling"]].assign(safe).to_dataarray().values
     changes = np.pad(np.diff(series).any(axis=0), ((0, 0), (0, 0), (1, 1)), constant_values=True)
     port, product, moment = np.nonzero(changes & tanks.exists.values[..., None])
     kind = np.where(moment > 0, CHANGE, OPENING)
@@ -94,10 +119,10 @@ def _hold_losses(events: pd.DataFrame, data: pd.DataFrame, rests: pd.Series) -> 
     """Set `may_lose`, and hold the level on the floor where a made-up loss could otherwise pay.
 
     One would help to reach a closing level, so none may follow the plan's last. One would also
-    save the holding cost of a loading tank, which therefore rests just where it does in the plan.
+    save safety cost, or a loading tank's holding cost, so such a tank rests just as in the plan.
     """
     rests_to_come = rests[::-1].groupby(events.tank).cumsum()[::-1]
-    as_planned = (data.sign < 0) & (data.holding_cost > 0)
+    as_planned = (data.sign < 0) & (data.holding_cost > 0) | (data.safety_cost > 0)
     is_free = data.soft & ~as_planned & (~data.has_closing | (rests_to_come > 0))
     pinned = rests & (as_planned | data.has_closing & (rests_to_come == 1))
     events["may_lose"] = (is_free | rests) & (events.kind != OPENING)

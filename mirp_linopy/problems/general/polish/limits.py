@@ -30,27 +30,26 @@ def opening_hours(instance: xr.Dataset, plan: xr.Dataset, name: str) -> tuple[np
 
 
 def berth_queues(instance: xr.Dataset, plan: xr.Dataset) -> pd.DataFrame:
-    """Each holder of a berth with the next: `call` and `next_call`, or -1 for a berth out of use.
+    """Each holder of a berth with the next: `call` and `next_call`, or -1 for fixed times.
 
-    `ends` is when the first lets go, and `next_begins` when the second takes over.
+    Those are of a berth that is out of use, or held at time 0. `ends` is when the first holder lets
+    go, and `next_begins` when the second takes over.
     """
     holders = pd.DataFrame(
         {"begins": plan.start, "ends": plan.departure + plan.berth_gap, "call": plan.call}
     )
-    pairs = [
-        pair
-        for port, here in holders.groupby(plan.port.values)
-        for pair in _successions(here, instance.berths.values[port].clip(max=len(here)))
-    ]
+    pairs: list[tuple[int, float, int, float]] = []
+    for port, here in holders.groupby(plan.port.values):
+        held = [(-1.0, until, -1) for until in instance.berth_held_until.values[:, port] if until]
+        own = [*held, *here.itertuples(index=False)]
+        pairs += _successions(own, instance.berths.values[port].clip(max=len(own)))
     return pd.DataFrame(pairs, columns=["call", "ends", "next_call", "next_begins"])
 
 
-def _successions(
-    calls: pd.DataFrame, berths: np.ndarray
-) -> Iterator[tuple[int, float, int, float]]:
-    """Each holder takes the berth that has been free the longest."""
+def _successions(calls: list[Any], berths: np.ndarray) -> Iterator[tuple[int, float, int, float]]:
+    """Each holder, given as begins, ends and call, takes the berth that has been free longest."""
     unused = np.repeat(np.arange(len(berths)), np.where(berths > 0, berths.max() - berths, 0))
-    holders: list[Any] = [*calls.itertuples(index=False), *((t, t + 1.0, -1) for t in unused)]
+    holders = [*calls, *((t, t + 1.0, -1) for t in unused)]
     last = [(-np.inf, -1)] * berths.max()
     # A call that takes no time goes first, even if it starts a hair later.
     holders.sort(key=lambda held: held[0] + min(held[0] + 2 * TIME_TOLERANCE, held[1]))
@@ -58,7 +57,7 @@ def _successions(
         free_from, before = last.pop(last.index(min(last)))
         if free_from > -np.inf and max(before, call) >= 0:
             yield before, free_from, call, begins
-        last.append((ends, call))
+        last.append((max(ends, free_from) if max(before, call) < 0 else ends, call))
 
 
 def commitment_limits(instance: xr.Dataset, plan: xr.Dataset) -> xr.Dataset:

@@ -13,7 +13,7 @@ LOADS = ("setting_out", "entering", "leaving")
 AT_CALLS = (
     *("capacity", "heel", "boil_off", "start_time", "hire_rate", "has_compartments", "max_load"),
     *("entry_time", "exit_time", "berth_cost", "berth_gap", "direction", "price", "setup_time"),
-    *("pump_rate", "min_quantity", "max_quantity"),
+    *("pump_rate", "min_quantity", "max_quantity", "hire_paid_until"),
 )
 
 

@@ -14,7 +14,7 @@ def time_events(model: Model, plan: xr.Dataset, events: xr.Dataset) -> None:
     fixed = events.call < 0
     latest = events.moment.where(fixed, events.moment.max())
     moment = add_masked(model, "moment", xr.ones_like(fixed), latest, events.moment * fixed)
-    at_most_zero(model, "order", -_step(moment), events.kind != OPENING)
+    at_most_zero(model, "order", -step(moment), events.kind != OPENING)
     pumping = terms(model, "quantity") / plan.pump_rate
     earlier = ((pumping + plan.setting_up).rename(product="other") * worked_first(plan)).sum(
         "other"
@@ -29,9 +29,11 @@ def follow_levels(model: Model, events: xr.Dataset) -> None:
     """level = the level before + (pump rates - rate) * duration + lost + cargo moved at once."""
     level = add_masked(model, "level", xr.ones_like(events.may_lose), events.ceiling, events.floor)
     lost = add_masked(model, "lost", events.may_lose, inf)
-    at_once = _at_events(terms(model, "quantity"), events) * (events.at_once > 0)
-    change = _step(terms(model, "moment")) * events.slope + lost + at_once
-    model.add_constraints(_step(level) - change == 0, name="balance", mask=events.kind != OPENING)
+    fixed = events.call < 0
+    at_once = _at_events(terms(model, "quantity"), events) * (~fixed & (events.at_once > 0))
+    at_once += events.at_once * fixed
+    change = step(terms(model, "moment")) * events.slope + lost + at_once
+    model.add_constraints(step(level) - change == 0, name="balance", mask=events.kind != OPENING)
 
 
 def cost(model: Model, events: xr.Dataset) -> LinearExpression:
@@ -41,14 +43,15 @@ def cost(model: Model, events: xr.Dataset) -> LinearExpression:
     duration, falls = events.moment - before.moment, events.rests & (events.slope < 0)
     # Where the level falls to the floor and rests, more of it counts only until then.
     falling = ((events.level - before.level) / events.slope).clip(0, duration)
-    held = (level - _step(level)) * falling.where(falls, duration / 2)
+    held = (level - step(level)) * falling.where(falls, duration / 2)
     held += level * (duration / 2).where(~falls, 0)
     mean = events.level.where(falls, (before.level + events.level) / 2)
-    held += _step(terms(model, "moment")) * mean
+    held += step(terms(model, "moment")) * mean
     return (held * price + terms(model, "lost") * events.loss_cost).sum()
 
 
-def _step(by_event: LinearExpression) -> LinearExpression:
+def step(by_event: LinearExpression) -> LinearExpression:
+    """The change since the event before."""
     return by_event - by_event.shift(event=1).fillna(0)
 
 

@@ -88,7 +88,8 @@ def carry_cargo(model: Model, plan: xr.Dataset) -> None:
 def cost(model: Model, plan: xr.Dataset) -> LinearExpression:
     """Fuel and CO2, time at the berth, hire by the period, and revenue."""
     sets_out = terms(model, "start") - _sailing(model, plan)
-    on_hire = terms(model, "departure") * plan.is_last - sets_out * plan.is_first
+    begins_hire = plan.is_first & plan.hire_paid_until.isnull()
+    on_hire = terms(model, "departure") * plan.is_last - sets_out * begins_hire
     per_unit = plan.berth_cost / plan.pump_rate - plan.price * (plan.direction < 0)
     sailing = (terms(model, "steams") * plan.sailing_cost).sum()
     return sailing + (on_hire * plan.hire_rate).sum() + (terms(model, "quantity") * per_unit).sum()

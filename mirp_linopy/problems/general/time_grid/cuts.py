@@ -24,6 +24,7 @@ def require_calls(model: Model, grid: xr.Dataset, tanks: xr.Dataset) -> None:
     hard = (largest > 0) & ~tanks.soft & xr.ones_like(grid.time, bool)
     used, last = tanks.rate.cumsum("time"), grid.sizes["time"] - 1
     due = tanks.floor.where(grid.time < last, tanks.closing) - tanks.opening + used
+    due -= tanks.inflow.cumsum("time")
     fewest = np.ceil(due / largest.where(largest > 0) - ROUNDING).clip(0, grid.berths.sum())
     before, after = add_state(model, "served", hard, inf, fewest.fillna(0))
     handles = terms(model, "handles").sum("vessel")
@@ -40,7 +41,9 @@ def require_calls(model: Model, grid: xr.Dataset, tanks: xr.Dataset) -> None:
     ).clip(min=grid.time)
     moments = empty_in.clip(max=last) + 1
     by_then = model.variables["served"].isel(moment=moments).to_linexpr().drop_vars("moment")
-    at_most_zero(model, "service_interval", 1 - by_then + before, hard & (empty_in <= last))
+    unaided = tanks.inflow.isel(time=slice(None, None, -1)).cumsum("time").sortby("time") == 0
+    needed = hard & unaided & (empty_in <= last)
+    at_most_zero(model, "service_interval", 1 - by_then + before, needed)
 
 
 def tie_cargo_to_legs(model: Model, grid: xr.Dataset) -> None:

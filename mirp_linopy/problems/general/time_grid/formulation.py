@@ -10,13 +10,13 @@ from linopy import LinearExpression, Model
 from mirp_linopy.problems.general.sailing import sailing_terms
 from mirp_linopy.problems.general.tanks import levels
 from mirp_linopy.problems.general.time_grid import cargo, commitments, cuts, routes, stays, stock
-from mirp_linopy.problems.general.time_grid.grid import require_size, with_grid
+from mirp_linopy.problems.general.time_grid.grid import require_size, with_grid, with_swings
 from mirp_linopy.problems.shared.masks import sparse_algebra, terms
 
 
 def build(model: Model, instance: xr.Dataset) -> None:
     require_size(instance)
-    legs, tanks = sailing_terms(instance), levels(instance)
+    legs, tanks = sailing_terms(instance), with_swings(instance, levels(instance))
     grid = with_grid(instance, legs, tanks)
     with sparse_algebra(model):
         add_constraints(model, grid, legs, tanks)
@@ -42,6 +42,7 @@ def add_constraints(model: Model, grid: xr.Dataset, legs: xr.Dataset, tanks: xr.
     stock.keep_below_ceiling(model, grid, tanks)
     stock.assure_level(model, grid, tanks)
     stock.estimate_mean_stock(model, grid, tanks)
+    stock.estimate_missing_safety(model, tanks)
     cuts.require_calls(model, grid, tanks)
     cuts.tie_cargo_to_legs(model, grid)
     if grid.sizes["commitment"]:
@@ -49,7 +50,7 @@ def add_constraints(model: Model, grid: xr.Dataset, legs: xr.Dataset, tanks: xr.
 
 
 def cost(model: Model, grid: xr.Dataset, legs: xr.Dataset, tanks: xr.Dataset) -> LinearExpression:
-    """The plan's cost, or more: shortage, overflow and holding are estimated from above."""
+    """The plan's cost, or more: losses, holding and safety are estimated from above."""
     prices = {
         "sails": routes.on_arcs(model, legs.fee),
         "covered": legs.unit_cost,
@@ -61,5 +62,6 @@ def cost(model: Model, grid: xr.Dataset, legs: xr.Dataset, tanks: xr.Dataset) ->
         "lost": tanks.loss_cost,
         "mean_stock": grid.holding_cost,
     }
+    prices |= {name: tanks.safety_cost for name in stock.UNSAFE if name in model.variables}
     at_berth = (stays.work(model, grid) * grid.berth_cost).sum()
     return sum(((terms(model, name) * price).sum() for name, price in prices.items()), at_berth)

@@ -9,6 +9,8 @@ import xarray as xr
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.problems.general.holds import holds_of
 from mirp_linopy.problems.general.sailing import first_arrivals
+from mirp_linopy.problems.general.tanks import pumped_by, pumping_under_way
+from mirp_linopy.problems.general.tolerances import INSTANT
 from mirp_linopy.problems.shared.network import ARC_TABLES
 
 # Of vessels x ports x (ports + 10 x products) x periods, each of which takes about 1 kB to build.
@@ -48,6 +50,25 @@ def with_grid(instance: xr.Dataset, legs: xr.Dataset, tanks: xr.Dataset) -> xr.D
         may_call=may_call.transpose("vessel", "port", "time"),
         largest=largest.transpose("vessel", "port", "product"),
     )
+
+
+def with_swings(instance: xr.Dataset, tanks: xr.Dataset) -> xr.Dataset:
+    """`tanks` with what the rate and the inflow do to a level within each period that has inflow.
+
+    dip, rise: how far it gets below, and above, its value at the start.
+    swing: how far it gets above any earlier value.
+    """
+    dip, rise, swing = np.zeros((3, *tanks.inflow.shape))
+    turns = pumping_under_way(instance)[["begins", "ends"]].to_numpy().ravel()
+    turns = np.concatenate([turns - INSTANT, turns, turns + INSTANT])
+    for period in np.flatnonzero(tanks.inflow.any(["port", "product"])):
+        moments = np.union1d([period, period + 1], turns.clip(period, period + 1))
+        path = pumped_by(instance, moments) - tanks.rate.values[..., [period]] * moments
+        path -= path[..., :1]
+        dip[..., period], rise[..., period] = -path.min(axis=2), path.max(axis=2)
+        swing[..., period] = (path - np.minimum.accumulate(path, axis=2)).max(axis=2)
+    swings = {"dip": dip, "rise": rise, "swing": swing}
+    return tanks.assign({name: (tanks.inflow > 0) * values for name, values in swings.items()})
 
 
 def arcs_of(grid: xr.Dataset, legs: xr.Dataset) -> xr.Dataset:

@@ -35,12 +35,16 @@ def keep_windows(model: Model, grid: xr.Dataset) -> None:
 
 
 def limit_berths(model: Model, grid: xr.Dataset) -> None:
-    """In an open period, vessels at berth and those whose gap still lasts are at most `berths`."""
+    """In an open period, vessels at berth and those whose gap still lasts are at most `berths`.
+
+    A berth that is held at time 0 is booked until the end of the period in which it is freed.
+    """
     held, left = berthed(model).sum("vessel"), terms(model, "leaves").sum("vessel")
     gap_periods = _gap_periods(grid)
     for lag in range(1, min(int(gap_periods.max()) + 1, grid.sizes["time"])):
         held = held + left.shift(time=lag).fillna(0) * (gap_periods >= lag)
-    at_most_zero(model, "berth_limit", held - grid.berths, grid.berths > 0)
+    free = (grid.berths - (grid.berth_held_until > grid.time).sum("vessel")).clip(min=0)
+    at_most_zero(model, "berth_limit", held - free, grid.berths > 0)
 
 
 def finish_work(model: Model, grid: xr.Dataset) -> None:
@@ -76,11 +80,14 @@ def allow_sailing_time(model: Model, grid: xr.Dataset, legs: xr.Dataset) -> None
 
 
 def count_hire(model: Model, grid: xr.Dataset, legs: xr.Dataset) -> None:
-    """hire_time >= hire_ends - hire_begins, which enclose every leg and every stay."""
+    """hire_time >= hire_ends - hire_begins, which enclose every leg and every stay.
+
+    For a vessel that is on hire already, it is also at least each departure less `hire_paid_until`.
+    """
     paid, horizon = grid.hire_rate > 0, grid.sizes["time"]
-    begins, ends, time = (
-        add_masked(model, f"hire_{name}", paid, horizon) for name in ("begins", "ends", "time")
-    )
+    since = grid.hire_paid_until.fillna(0)
+    begins, ends = (add_masked(model, f"hire_{name}", paid, horizon) for name in ("begins", "ends"))
+    time = add_masked(model, "hire_time", paid, horizon - since.clip(max=0))
     calls, leaves, entry, exit_ = (
         terms(model, name).sum("port") for name in ("calls", "leaves", "entry", "exit")
     )
@@ -89,6 +96,8 @@ def count_hire(model: Model, grid: xr.Dataset, legs: xr.Dataset) -> None:
     at_most_zero(model, "hire_from", begins - sets_out, paid)
     at_most_zero(model, "hire_until", leaves * grid.time + exit_ - ends, paid)
     at_most_zero(model, "hire_span", ends - begins - time, paid)
+    running = leaves * (grid.time - since) + exit_ - time
+    at_most_zero(model, "hire_running", running, paid & grid.hire_paid_until.notnull())
     # Implied at whole values, but it makes the relaxation pay for hire.
     at_most_zero(model, "hire_busy", (sailing + time_at_berth(model)).sum("time") - time, paid)
 
