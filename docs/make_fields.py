@@ -22,6 +22,8 @@ COLUMNS = ("field", "meaning", "unit", "default", "varies by", "read by")
 
 def readers(field: Field) -> str:
     """The problems that read `field`, each with the keys by which it may not vary there."""
+    if field.name == "avoid":  # It acts through the distances.
+        return "all"
     found = []
     for problem in map(get_problem, PROBLEMS):
         if field.name in problem.fields:

@@ -21,6 +21,7 @@ __all__ = [  # noqa: F405
     "check",
     "compare",
     "convert",
+    "distances",
     "export",
     "figures",
     "generate",

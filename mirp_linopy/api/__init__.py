@@ -13,6 +13,7 @@ time_limit: the most seconds that a solve may take, on the clock.
 
 from mirp_linopy.api.advancing import advance
 from mirp_linopy.api.comparing import compare
+from mirp_linopy.api.geography import distances
 from mirp_linopy.api.instances import generate, instance, load, tables
 from mirp_linopy.api.models import build, export, plan_from
 from mirp_linopy.api.plans import check, convert, load_plan

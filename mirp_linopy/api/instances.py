@@ -14,6 +14,7 @@ from mirp_linopy.api.given import (
     as_path,
 )
 from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.geography import note_estimates
 from mirp_linopy.core.instance import with_horizon
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.settings import Settings
@@ -40,6 +41,10 @@ def load(
             f"A value of type {type(instance).__name__} is not an instance. Give a path, a dict "
             "of tables, or what `load` or `instance` returns."
         )
+    if not isinstance(instance, xr.Dataset):
+        note_estimates(
+            loaded, loaded.attrs["name"] if isinstance(instance, Mapping) else str(instance)
+        )
     return with_horizon(loaded, horizon)
 
 
@@ -58,7 +63,7 @@ def instance(given: Mapping[str, Any] | None = None, /, **tables: Any) -> xr.Dat
     """
     if isinstance(given, xr.Dataset) or not isinstance(given, Mapping | None):
         raise InputError("`instance` takes tables by name, as ports=... `load` takes the rest.")
-    return instance_from({**(given or {}), **tables})
+    return load({**(given or {}), **tables})
 
 
 def generate(problem: str, seed: int = 0, output: File | None = None, **sizes: Any) -> xr.Dataset:

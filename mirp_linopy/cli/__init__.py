@@ -18,6 +18,7 @@ from mirp_linopy.core.startup import collect_garbage_less
 VERBS = (
     "init",
     "generate",
+    "distances",
     "export",
     "solve",
     "check",

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.core.errors import suggest
+from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS, Field
+from mirp_linopy.core.geography import avoided, distances, estimated
 from mirp_linopy.core.instance import UNLISTED, field_values, is_given, squeeze_constant
 
 MOST_FAULTS_OF_A_KIND = 25
@@ -38,6 +39,8 @@ class Fault:
             if label != ""
         )
         name = FIELDS[self.field].heading if self.field in FIELDS else self.field
+        if labels and self.field in self.at:
+            return f"{labels} {self.message}"
         return f"{name}{' of ' + labels if labels else ''} {self.message}"
 
 
@@ -102,12 +105,27 @@ def relation_faults(instance: xr.Dataset, fields: Collection[str]) -> Iterator[F
         yield from faults_where(lows > highs, low, message, low=lows, high=highs)
 
 
+def sea_faults(instance: xr.Dataset) -> Iterator[Fault]:
+    """Each port that no water joins to most others, unless its travel times are given."""
+    if not (legs := estimated(instance)).any():
+        return
+    km = distances(instance)
+    cut_off = km.isnull() & legs & field_values(instance, "travel_time").isnull()
+    cut_off = cut_off.any(set(cut_off.dims) - set(km.dims)).transpose(*km.dims)
+    hub = str(km.port.values[cut_off.sum("to_port").values.argmin()])
+    closed = f" without {', '.join(sorted(avoided(instance)))}" if avoided(instance) else ""
+    mend = "Avoid less" if closed else "Check that latitude and longitude are not swapped"
+    for port in km.port.values[cut_off.sel(port=hub).values]:
+        message = f'has no way by sea to "{hub}"{closed}. {mend}, or give its distances.'
+        yield Fault("port", {"port": port}, message)
+
+
 def ignored_fields(instance: xr.Dataset, fields: Iterable[str]) -> list[str]:
     """The fields that say something other than their default, yet are not among `fields`."""
     return [
         name
         for name in map(str, instance.data_vars)
-        if name not in fields
+        if name not in (*fields, "avoid")  # It acts through the distances.
         and not field_values(instance, name).variable.broadcast_equals(
             field_values(xr.Dataset(), name).variable
         )
@@ -145,6 +163,11 @@ def _text_faults(instance: xr.Dataset, field: Field) -> Iterator[Fault]:
             datetime.fromisoformat(values.item())
         except ValueError:
             yield Fault(field.name, {}, f'is "{values.item()}". Write it as 2027-01-31.')
+    if field.name == "avoid":
+        try:
+            avoided(instance)
+        except InputError as error:
+            yield Fault(field.name, {}, str(error))
     choices = field.choices if field.kind == "text" else tuple(instance[field.kind].values)
     if not choices:
         return

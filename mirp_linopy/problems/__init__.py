@@ -10,7 +10,13 @@ from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.limits import require_size
 from mirp_linopy.core.registry import PROBLEMS
-from mirp_linopy.core.validation import Locate, field_faults, ignored_fields, relation_faults
+from mirp_linopy.core.validation import (
+    Locate,
+    field_faults,
+    ignored_fields,
+    relation_faults,
+    sea_faults,
+)
 
 if TYPE_CHECKING:
     from mirp_linopy.problems.contract import Problem
@@ -39,7 +45,7 @@ def validate(instance: xr.Dataset, locate: Locate | None = None) -> None:
     fields_are_sound = not faults
     faults += relation_faults(instance, sound) if labels_are_sound else ()
     if fields_are_sound:
-        faults += problem.faults(problem.complete(instance))
+        faults += list(sea_faults(instance)) or problem.faults(problem.complete(instance))
     if faults:
         place = locate or (lambda fault: instance.attrs["name"])
         raise InputError(*dict.fromkeys(f"{place(fault)}: {fault}" for fault in faults))

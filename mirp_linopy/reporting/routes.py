@@ -1,9 +1,6 @@
 """The map. It is drawn on plain axes, as plotly's own maps fetch their coastlines."""
 
-import json
 from collections import Counter
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -11,15 +8,17 @@ import plotly.graph_objects as go
 import xarray as xr
 from scipy.sparse.csgraph import shortest_path
 
-from mirp_linopy.core.geography import distances, sea_route
-from mirp_linopy.core.instance import field_values
+from mirp_linopy.core.geography import avoided, coordinates, distances
 from mirp_linopy.core.plan import Verdict
+from mirp_linopy.reporting.coasts import SEA, land
 from mirp_linopy.reporting.style import ACTIVITY_COLOURS, BLUE, INK, MUTED, figure, literal
 from mirp_linopy.reporting.tanks import by_tank
+from mirp_linopy.seas.tracks import sea_tracks
 
 HEIGHT = 460
 GAP = np.full((1, 2), np.nan)  # Lifts the pen between two lines of one trace.
 THICKEST = 5
+BACKDROP = np.array([2.2, 1.0])  # How far land is drawn from the middle, in widths of the routes.
 MOST_NAMES, LONGEST_NAME = 20, 16
 SMALLEST_PLOT = 280  # Pixels across the ports on a phone.
 LABEL: dict[str, Any] = {
@@ -31,7 +30,7 @@ LABEL: dict[str, Any] = {
     "bgcolor": "rgba(255, 255, 255, 0.7)",
 }
 CAPTIONS = {
-    "sea": "Shortest tracks by sea, over the world's sea lanes and ports.",
+    "sea": "Shortest tracks by sea, on the coastlines of GSHHG.",
     "plane": "Ports at their x and y.",
     "sketch": "A sketch: ports are placed to fit their distances or travel times.",
 }
@@ -50,7 +49,7 @@ def map_key(instance: xr.Dataset) -> dict[str, str]:
 def _kind(instance: xr.Dataset) -> str:
     """The key in `CAPTIONS` of the best map that the instance's data allows."""
     for kind, axes in (("sea", ("longitude", "latitude")), ("plane", ("x", "y"))):
-        if not np.isnan(_coordinates(instance, axes)).any():
+        if not np.isnan(coordinates(instance, *axes)).any():
             return kind
     return "sketch"
 
@@ -62,11 +61,12 @@ def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
     sailings = Counter((a, b) for a, b in ends.T if a != b)
 
     axes = ("longitude", "latitude") if kind == "sea" else ("x", "y")
-    places = _sketch(instance) if kind == "sketch" else _coordinates(instance, axes)
+    places = _sketch(instance) if kind == "sketch" else coordinates(instance, *axes)
     tracks = [places[list(leg)] for leg in sailings]
     traces, stretch = [], 1.0
     if kind == "sea":
-        tracks = [np.array(sea_route(tuple(a), tuple(b))[1]) for a, b in tracks]
+        by_sea = zip(sea_tracks(tracks, avoided(instance)), tracks, strict=True)
+        tracks = [track.line() if len(track.turns) else ends for track, ends in by_sea]
         west = _western_edge(np.concatenate([places, *tracks])[:, 0])
         places, tracks = _east_of(west, places), [_east_of(west, track) for track in tracks]
         stretch = 1 / max(np.cos(np.radians(places[:, 1].mean())), 0.3)
@@ -74,7 +74,8 @@ def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
     low, high = points.min(axis=0), points.max(axis=0)
     extent = max(high[0] - low[0], (high[1] - low[1]) * stretch) or 1.0
     if kind == "sea":
-        traces += _backdrop(west, (low + high) / 2, extent)
+        reach = np.minimum(extent * BACKDROP / [1, stretch], 270)
+        traces += land((low + high) / 2 - reach, (low + high) / 2 + reach)
 
     traces += _tracks(tracks, sailings, names)
     traces += _ports(instance, places)
@@ -88,14 +89,9 @@ def map_figure(instance: xr.Dataset, verdict: Verdict) -> go.Figure:
         xaxis=x,
         yaxis=y | {"scaleanchor": "x", "scaleratio": stretch},
         annotations=_labels(_tags(names), (places - low) * [1, stretch] / extent, places),
-        plot_bgcolor="#f5f9fc",
+        plot_bgcolor=SEA,
         showlegend=True,
     )
-
-
-def _coordinates(instance: xr.Dataset, axes: tuple[str, str]) -> np.ndarray:
-    count = instance.sizes["port"]
-    return np.column_stack([np.broadcast_to(field_values(instance, a), count) for a in axes])
 
 
 def _sketch(instance: xr.Dataset) -> np.ndarray:
@@ -135,38 +131,6 @@ def _line(points: np.ndarray, seam: float = np.inf) -> dict[str, np.ndarray]:
     jumps = np.flatnonzero(np.abs(np.diff(points[:, 0])) >= seam) + 1
     x, y = np.insert(points, jumps, np.nan, axis=0).astype(np.float32).T
     return {"x": x, "y": y}
-
-
-@cache
-def _sea_chart() -> tuple[np.ndarray, np.ndarray]:
-    """The lanes and the ports of searoute's chart. The ports trace the coasts."""
-
-    def shapes(name: str) -> list[dict[str, Any]]:
-        chart = json.loads((files("searoute") / "data" / f"{name}.geojson").read_bytes())
-        return [feature["geometry"] for feature in chart["features"]]
-
-    lanes = [
-        np.r_[line, GAP]
-        for shape in shapes("marnet_searoute")
-        for line in (
-            shape["coordinates"] if shape["type"] == "MultiLineString" else [shape["coordinates"]]
-        )
-    ]
-    return np.concatenate(lanes), np.array([shape["coordinates"] for shape in shapes("ports")])
-
-
-def _backdrop(west: float, centre: np.ndarray, extent: float) -> list[go.Scatter]:
-    def nearby(points: np.ndarray) -> np.ndarray:
-        points = _east_of(west, points)
-        near = (np.abs(points - centre) < 2 * extent + 5).all(axis=1)
-        return np.where(near[:, None], points, np.nan)[near | np.roll(near, 1)]
-
-    lanes, ports = map(nearby, _sea_chart())
-    quiet = {"hoverinfo": "skip", "showlegend": False}
-    return [
-        go.Scatter(**_line(lanes, 180), mode="lines", line_color="#dfeaf3", line_width=1, **quiet),
-        go.Scatter(**_line(ports), mode="markers", marker_color="#b9b2a0", marker_size=3, **quiet),
-    ]
 
 
 def _tracks(tracks: list[np.ndarray], sailings: Counter, names: Any) -> list[go.Scatter]:

@@ -156,6 +156,8 @@ class Change(Section):
         field = FIELDS.get(info.data.get("set", ""))
         if isinstance(value, date):
             return value.isoformat()
+        if field is FIELDS["avoid"] and isinstance(value, list):
+            return ", ".join(map(str, value))
         if field is None or field.is_text or not isinstance(value, str):
             return value
         if field.kind == "flag" and value.casefold() in SWITCHES:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS, Field
+from mirp_linopy.core.geography import LEAST_DETOUR, distances, with_avoided
 from mirp_linopy.core.instance import (
     field_values,
     squeeze_constant,
@@ -66,6 +67,8 @@ def _apply(instance: xr.Dataset, change: Change) -> xr.Dataset:
             instance, _chosen_labels(instance, "commitment", change.remove_commitment)
         )
     name = str(change.scale or change.set)
+    if name == "avoid":
+        return _avoiding(instance, str(change.to))
     problem = problem_of(instance)
     if name not in problem.fields:
         raise InputError(f"{problem.name} has no rule for {name}. {suggest(name, problem.fields)}")
@@ -90,6 +93,21 @@ def _apply(instance: xr.Dataset, change: Change) -> xr.Dataset:
         new = _scaled(instance, name, change.by, chosen)
     values = xr.where(chosen, new, field_values(instance, name))
     return instance.assign({name: values.transpose(*field.dims, missing_dims="ignore").variable})
+
+
+def _avoiding(instance: xr.Dataset, passages: str) -> xr.Dataset:
+    changed = with_avoided(instance, passages)
+    before = distances(instance)
+    moved = ~(abs(distances(changed) - before) <= LEAST_DETOUR * before) & before.notnull()
+    for name in ("travel_time", "travel_cost"):
+        if (stale := moved & field_values(instance, name).notnull()).any():
+            at = stale.argmax(stale.dims)
+            port, to_port = (instance.port.values[at[dim].item()] for dim in ("port", "to_port"))
+            raise InputError(
+                f'avoid changes the way from "{port}" to "{to_port}", whose {name} is given and '
+                f"would stay. Blank it, to follow from the distance, or set {name} instead."
+            )
+    return changed
 
 
 def _release_commitments(instance: xr.Dataset, vessels: Sequence[str]) -> xr.Dataset:

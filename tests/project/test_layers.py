@@ -9,13 +9,14 @@ from mirp_linopy.core.registry import PROBLEMS
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "mirp_linopy"
 MAY_IMPORT = {
-    "core": set(),
+    "core": {"seas"},
     "kernels": set(),
+    "seas": {"kernels"},
     "problems": {"core"},
     "search": {"core", "kernels", "problems"},
     "bounds": {"core", "problems"},
     "formats": {"core", "problems"},
-    "reporting": {"core", "problems", "formats"},
+    "reporting": {"core", "seas", "problems", "formats"},
     "milp": {"core", "problems", "formats"},
     "solving": {"core", "problems", "formats", "search", "bounds", "milp"},
     "operations": {"core", "kernels", "problems", "formats"},

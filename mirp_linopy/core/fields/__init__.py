@@ -7,6 +7,7 @@ from mirp_linopy.core.fields import (
     common,
     market,
     routes,
+    seas,
     speeds,
     spreads,
     state,
@@ -17,7 +18,7 @@ from mirp_linopy.core.fields.declaration import DIMENSIONS, Field
 # By the version of the netCDF format that brought them.
 TOPICS = {
     1: (common, market, charters, windows, routes),
-    2: (cargo, speeds, commitments, state, spreads),
+    2: (cargo, speeds, commitments, state, seas, spreads),
 }
 FIELDS = {
     field.name: field for topics in TOPICS.values() for topic in topics for field in topic.FIELDS
