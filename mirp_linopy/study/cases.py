@@ -31,12 +31,14 @@ class Case:
     """`recipe` is plain data: the source, the changes and the horizon. `runs` is by path.
 
     `extension` describes the file with the user's own constraints, which hold for all its runs.
+    `start` is the file of the plan that they all start from.
     """
 
     instance: str
     scenario: str
     recipe: dict[str, Any]
     extension: dict[str, str] | None = None
+    start: str | None = None
     runs: dict[str, Settings] = field(default_factory=dict, compare=False)
 
     @property
@@ -108,14 +110,16 @@ class Study:
     def _cases(self, entry: Entry) -> Iterator[tuple[str, Case]]:
         scenarios = {BASE: (), **entry.scenarios}
         extension = describe_extension(entry.extend) if entry.extend else None
+        start = _start_file(entry)
         for (name, source), scenario, horizon in product(
             self._sources(entry).items(), scenarios, entry.horizons
         ):
             changes = [change.as_written() for change in scenarios[scenario]]
             length = WHOLE_HORIZON if horizon is None else f"T{horizon}"
+            recipe = source | {"changes": changes, "horizon": horizon}
             yield (
                 f"{folder_name(name)}/{folder_name(scenario)}/{length}",
-                Case(name, scenario, source | {"changes": changes, "horizon": horizon}, extension),
+                Case(name, scenario, recipe, extension, start),
             )
 
     def _sources(self, entry: Entry) -> dict[str, dict[str, Any]]:
@@ -148,8 +152,21 @@ def folder_name(name: str) -> str:
     return f"{plain[: LONGEST_FOLDER_NAME - 9]}_{_digest(name)}"
 
 
+def _start_file(entry: Entry) -> str | None:
+    if entry.start is None:
+        if asked := "steady" if entry.steady else "freeze" if entry.freeze else "":
+            raise InputError(f"{asked} needs a plan to keep to. Name its file as start.")
+        return None
+    if not (path := user_path(entry.start)).is_file():
+        raise InputError(f'start: "{entry.start}" does not exist. Name the file of a plan.')
+    if "{" in str(path):
+        raise InputError(f'start: "{entry.start}" has a {{, which Snakemake reserves. Rename it.')
+    return path.as_posix()
+
+
 def _runs(entry: Entry) -> Iterator[Settings]:
     shared = entry.model_dump(include={"solver", "time_limit", "threads", "gap", "iterations"})
+    shared |= entry.model_dump(include={"steady", "freeze", "change_cost"})
     for formulation, method, seed in product(entry.formulations, entry.methods, entry.seeds):
         yield Settings(formulation=formulation, method=method, seed=seed, **shared)
 
@@ -160,7 +177,8 @@ def _require_same(known: Case, case: Case) -> None:
     same_instance = known.instance == case.instance and all(
         known.recipe.get(key) == case.recipe.get(key) for key in ("path", "problem", "generate")
     )
-    what = "scenario" if same_instance and known.extension == case.extension else "instance"
+    same_rules = (known.extension, known.start) == (case.extension, case.start)
+    what = "scenario" if same_instance and same_rules else "instance"
     raise InputError(
         f'the {what} "{case.labels[what]}" would share its results with a different one, '
         f'"{known.labels[what]}". Give it another name.'

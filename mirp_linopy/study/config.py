@@ -224,6 +224,10 @@ class RunSettings(Section):
     gap: Annotated[float, BeforeValidator(_share)] = 0.0
     iterations: Whole | None = None
     extend: Text | None = None
+    start: Text | None = None
+    steady: bool = False
+    freeze: float | None = None
+    change_cost: float | None = None
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:

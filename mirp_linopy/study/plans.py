@@ -40,7 +40,8 @@ def saved_plan(
     # A retry may well be given other threads.
     expected = {name: value for name, value in settings.items() if name != "threads"}
     expected["instance_hash"] = fingerprint(with_distances(instance))
-    found = {**plan.run, "formulation": plan.run.get("formulation_asked", settings["formulation"])}
+    found = {"steady": False, **plan.run}  # Earlier releases did not record it.
+    found["formulation"] = plan.run.get("formulation_asked", settings["formulation"])
     if any(found.get(name) != value for name, value in expected.items()):
         return None
     if extended or "extension" in plan.run or plan.run.get("code_hash") != code_hash():
@@ -61,5 +62,5 @@ def continued(saved: Plan, plan: Plan) -> Plan:
 
 def _rank(plan: Plan) -> tuple[int, float, bool]:
     if plan.feasible:
-        return 0, plan.objective, plan.status != "optimal"
+        return 0, plan.objective + plan.run.get("change_term", 0), plan.status != "optimal"
     return (1 if plan.status == "infeasible" else 2), 0, plan.verdict is None

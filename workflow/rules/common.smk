@@ -149,6 +149,8 @@ def try_out_waiting_jobs():
             trials[waiting.wildcards.case] = {
                 "recipe": {"scenario": case.scenario, **case.recipe},
                 "extension": case.extension,
+                "start": case.start,
+                "runs": [asdict(run) for run in case.runs.values()] if case.start else [],
                 "formulations": list(case.formulations.values()),
                 "place": f'{study.source}, instance "{case.instance}"',
             }

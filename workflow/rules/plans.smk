@@ -5,6 +5,7 @@ rule solve_run:
     input:
         instance=INSTANCE,
         model=model_to_solve,
+        start=lambda wildcards: case_of(wildcards).start or [],
     output:
         PLAN,
     params:

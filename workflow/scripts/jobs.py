@@ -61,18 +61,20 @@ def solve_run(
     threads: int,
     log: Path,
     model: Path | None,
+    start: Path | None,
 ) -> None:
     from mirp_linopy.study.plans import continued, saved_plan
 
     # Snakemake deletes the outputs of a job that fails, so the plan grows in another file.
     side = output.with_name("unfinished.nc")
     loaded = mirp.load(instance)
-    plan = saved = saved_plan(side, loaded, run, extended=extension is not None)
+    # A saved plan cannot take the place of a start, from which changes are counted.
+    plan = saved = None if start else saved_plan(side, loaded, run, extended=extension is not None)
     if plan is None or not plan.run["finished"]:
         if saved:
             logger.info("Continuing from %s, at objective %g.", side, saved.objective)
         given: dict[str, Any] = run | {"threads": threads, "extend": load_extension(extension)}
-        plan = mirp.solve(loaded, side, start=saved, model_file=model, log=log, **given)
+        plan = mirp.solve(loaded, side, start=start or saved, model_file=model, log=log, **given)
         plan = continued(saved, plan) if saved else plan
         # Without a plan, the solve may have kept what another run left there.
         if plan.run["finished"] or plan.feasible:
@@ -143,10 +145,12 @@ def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool
     faults: list[str] = []
     for trial in trials:
         try:
-            problem = problem_of(_instance(**trial["recipe"]))
+            problem = problem_of(instance := _instance(**trial["recipe"]))
             load_extension(trial["extension"])
             for formulation in trial["formulations"]:
                 problem.formulation_name(formulation)
+            for run in trial["runs"]:
+                _try_start(instance, Path(trial["start"]), run, trial["extension"])
         except mirp.InputError as error:
             faults += [f"{trial['place']}: {line}" for line in error.lines]
     for solver in solvers:
@@ -158,6 +162,22 @@ def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool
             faults += error.lines if solving_here else ()
     if faults:
         raise mirp.InputError(*dict.fromkeys(faults))
+
+
+def _try_start(
+    instance: "xr.Dataset", start: Path, run: dict[str, Any], extension: Described
+) -> None:
+    from mirp_linopy.core.instance import with_distances
+    from mirp_linopy.core.settings import Settings
+    from mirp_linopy.formats.starts import read_start
+    from mirp_linopy.problems import problem_of
+    from mirp_linopy.solving.recipes import RECIPES
+    from mirp_linopy.solving.replanning.starting import make_promises
+
+    instance, problem = with_distances(instance), problem_of(instance)
+    earlier = read_start(instance, start, run["formulation"])
+    full, recipe = problem.complete(instance), RECIPES[problem.name]
+    make_promises(full, Settings(**run), recipe, earlier, extension is not None)
 
 
 def _instance(
