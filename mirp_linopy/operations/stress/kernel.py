@@ -119,16 +119,18 @@ def _transfer(s: State, run: int, vessel: int, row: int, now: float) -> float:
     tanks.follow(s, run, transfer.tank, min(visit.start - 10 * NEAR, s.horizon - NEAR))
     most = holds.most_to_move(s, vessel, s.calls[voyage.call], transfer) if visit.made else 0.0
     offered, hoses = holds.share_out(s, run, vessel, voyage.call, row, most)
-    begins = now + hoses * transfer.setup_time
-    quantity = tanks.what_fits(s, run, transfer, begins, offered)
-    short = quantity < transfer.quantity - s.tolerance
-    if quantity < offered or (short and voyage.cargo_cause == NOBODY):
+    quantity, connected, begins = offered, -1, now
+    while hoses != connected:  # Less cargo may need fewer hoses, and so begin sooner.
+        connected, begins = hoses, now + hoses * transfer.setup_time
+        fits = tanks.what_fits(s, run, transfer, begins, quantity)
+        if fits < transfer.least - s.tolerance and transfer.quantity > s.tolerance:
+            fits = 0.0
+        if fits < quantity:
+            quantity, hoses = holds.share_out(s, run, vessel, voyage.call, row, fits)
+    # What the vessel cannot do follows from an earlier call, if one has failed.
+    inherited = voyage.cargo_cause != NOBODY and (quantity == offered or offered < transfer.least)
+    if quantity < transfer.quantity - s.tolerance and not inherited:
         voyage.cargo_cause = voyage.call
-    if quantity < transfer.least - s.tolerance and transfer.quantity > s.tolerance:
-        quantity = 0.0
-        voyage.cargo_cause = voyage.cargo_cause if short else voyage.call
-    if quantity < offered:
-        holds.share_out(s, run, vessel, voyage.call, row, quantity)
     holds.stow(s, run, vessel, row)
     pumping = tanks.pump(s, s.levels[run, transfer.tank], transfer, begins, quantity)
     pumping.delay_cause, pumping.cargo_cause = voyage.delay_cause, voyage.cargo_cause
