@@ -2,12 +2,14 @@
 
 import errno
 import gzip
-import mmap
 import re
-import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 
 import highspy
+import numpy as np
+import pandas as pd
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.atomic import atomic_file
@@ -15,6 +17,9 @@ from mirp_linopy.formats.names import to_lp
 from mirp_linopy.formats.program import Program
 
 LAST_WORD = {".mps": b"ENDATA", ".lp": b"end"}
+BLOCK_BYTES = 2**20
+SECTION = re.compile(rb"^(bin|gen|semi)\n", re.MULTILINE)
+EMPTY_ROW = re.compile(rb"^( \S+:)(?= [<>=])", re.MULTILINE)
 
 
 def model_suffix(path: Path) -> str:
@@ -41,17 +46,20 @@ def write_model(program: Program, path: Path) -> None:
             plain, suffix
         ):
             raise OSError(errno.EIO, "the file was cut short")
-        if suffix == ".lp":
-            _spell_out_sections(plain)
-        if path.suffix.lower() != ".gz":
-            plain.replace(staged)
-            return
+        packs = path.suffix.lower() == ".gz"
         with (
-            plain.open("rb") as source,
-            staged.open("wb") as target,
-            gzip.GzipFile("", "wb", 6, target, mtime=0) as packed,
+            staged.open("wb") as file,
+            gzip.GzipFile("", "wb", 6, file, mtime=0) if packs else nullcontext(file) as target,
         ):
-            shutil.copyfileobj(source, packed)
+            blocks = _blocks(plain)
+            target.writelines(_for_all_readers(blocks, program) if suffix == ".lp" else blocks)
+
+
+def order_in_lp(program: Program) -> np.ndarray:
+    """The columns in the order in which the reader of an LP file meets and numbers them."""
+    rows = program.matrix[np.flatnonzero(program.limited_rows)].sorted_indices()
+    met = np.r_[_in_objective(program), np.flatnonzero(program.cost), rows.indices[rows.data != 0]]
+    return pd.unique(met)
 
 
 def _ends_well(path: Path, suffix: str) -> bool:
@@ -60,13 +68,33 @@ def _ends_well(path: Path, suffix: str) -> bool:
         return file.read().split()[-1:] == [LAST_WORD[suffix]]
 
 
-def _spell_out_sections(path: Path) -> None:
-    """CBC takes HiGHS's `bin` and `gen` for columns, and solves an LP. GLPK mistakes `semi`."""
-    with path.open("rb+") as file:
-        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-            if (begins := content.rfind(b"\nbin\n")) < 0:
-                return
-            tail = re.sub(rb"\n(bin|gen|semi)(?=\n\S)", b"", content[begins:])
-        file.seek(begins)
-        file.write(tail.replace(b"\nbin\n", b"\nbinaries\n").replace(b"\ngen\n", b"\ngenerals\n"))
-        file.truncate()
+def _blocks(path: Path) -> Iterator[bytes]:
+    """Whole lines, ended as on Unix. On Windows, HiGHS ends them in CRLF."""
+    with path.open("rb") as file:
+        while block := file.read(BLOCK_BYTES) + file.readline():
+            yield block.replace(b"\r\n", b"\n")
+
+
+def _for_all_readers(blocks: Iterable[bytes], program: Program) -> Iterator[bytes]:
+    """An LP file of HiGHS, without what other solvers refuse or misread."""
+    names = to_lp(program.column_names)
+    idle = b"".join(b" +0 %b\n" % name.encode() for name in names.gather(_in_objective(program)))
+    nothing = b" +0 " + names[int(order_in_lp(program)[0])].encode()
+    sections = {
+        # CBC takes `bin` and `gen` for columns, and solves an LP. GLPK mistakes `semi`.
+        b"bin": b"binaries\n" * bool(program.size()["binaries"]),
+        b"gen": b"generals\n" * bool(program.integer.sum() - program.size()["binaries"]),
+        b"semi": b"",
+    }
+    for block in blocks:
+        if idle:
+            block = block.replace(b"\nmin\n obj:", b"\nmin\n obj:" + idle, 1)
+        block = EMPTY_ROW.sub(lambda row: row[1] + nothing, block)
+        yield SECTION.sub(lambda heading: sections[heading[1]], block)
+
+
+def _in_objective(program: Program) -> np.ndarray:
+    """Columns to list at no cost: those that stand nowhere else, or one if none has a cost."""
+    used = abs(program.matrix).T @ program.limited_rows + abs(program.cost)
+    idle = np.flatnonzero(used == 0)
+    return idle if len(idle) or program.cost.any() else np.zeros(1, int)

@@ -4,6 +4,7 @@ Labels appear as positions from 0, as in MIRPLib, so that no user's name can mak
 """
 
 import re
+from hashlib import sha256
 from string import Formatter
 
 import linopy
@@ -13,6 +14,9 @@ import xarray as xr
 
 from mirp_linopy.formats.mirplib.spelling import ARC, NODE, SPELLINGS, VISIT, VISIT_ARC, Spelling
 from mirp_linopy.problems.shared.network import OUTSIDE
+
+# CBC takes names of 100 characters, with the indices.
+LONGEST_STEM = 50
 
 
 def names_of(
@@ -34,7 +38,7 @@ def names_of(
 
 def to_lp(names: pl.Series) -> pl.Series:
     """Legal in LP files: `~` for a minus, and `_` before what would read as a number or keyword."""
-    return names.str.replace_all("-", "~", literal=True).str.replace(r"^([eE]|inf|nan)", "_${1}")
+    return names.str.replace_all("-", "~", literal=True).str.replace(r"(?i)^(e|inf|nan)", "_${1}")
 
 
 def from_lp(names: pl.Series) -> pl.Series:
@@ -71,9 +75,17 @@ def _template(name: str, columns: list[str]) -> str:
         if set(keys) <= set(columns):
             parts.append(group)
             columns = [column for column in columns if column not in keys]
-    # A user may choose any name. Codes for its odd characters keep two names apart.
-    name = re.sub(r"\W|^\d", lambda odd: f"_{ord(odd[0]):x}_", name, flags=re.ASCII)
-    return f"{name}_{','.join([*parts, *(f'{{{column}}}' for column in columns)]) or 0}"
+    indices = ",".join([*parts, *(f"{{{column}}}" for column in columns)])
+    return f"{_legal(name)}_{indices or 0}"
+
+
+def _legal(name: str) -> str:
+    """A user may choose any name. Codes for its odd characters keep two names apart."""
+    coded = re.sub(r"\W|^[\d_]", lambda odd: f"_{ord(odd[0]):x}_", name, flags=re.ASCII)
+    coded = coded if coded[:1].isalpha() else f"u{coded}"  # A leading `_` is for `to_lp`.
+    if len(coded) <= LONGEST_STEM:
+        return coded
+    return f"{coded[: LONGEST_STEM - 9]}_{sha256(name.encode()).hexdigest()[:8]}"
 
 
 def _fill(template: str) -> pl.Expr:

@@ -17,6 +17,9 @@ from mirp_linopy.formats.names import names_of
 from mirp_linopy.problems import problem_of
 from mirp_linopy.problems.contract import Build, Formulation, Values, build_model
 
+INFINITY = 1e20  # To HiGHS.
+WHOLE = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -49,8 +52,9 @@ class Program:
             arrays.vlabels,
             arrays.A,
             arrays.c,
-            arrays.lb,
-            arrays.ub,
+            # GLPK refuses an integer column whose bounds are not whole.
+            np.where(integer, np.ceil(arrays.lb - WHOLE) + 0.0, arrays.lb),
+            np.where(integer, np.floor(arrays.ub + WHOLE), arrays.ub),
             integer,
             np.where(arrays.sense == "<", -np.inf, arrays.b),
             np.where(arrays.sense == ">", np.inf, arrays.b),
@@ -70,6 +74,11 @@ class Program:
     def row_names(self) -> pl.Series:
         labelled = {name: rows.labels for name, rows in self.model.constraints.items()}
         return names_of(self.model, self.instance, self.name, labelled)
+
+    @property
+    def limited_rows(self) -> np.ndarray:
+        """Which rows have a limit. Files leave out the others."""
+        return (self.row_lower > -INFINITY) | (self.row_upper < INFINITY)
 
     def size(self) -> dict[str, int]:
         rows, columns = self.matrix.shape

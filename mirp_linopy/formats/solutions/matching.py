@@ -9,6 +9,7 @@ import xarray as xr
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.mirplib.spelling import SPELLINGS
+from mirp_linopy.formats.model_file import order_in_lp
 from mirp_linopy.formats.names import from_lp
 from mirp_linopy.formats.program import Program
 from mirp_linopy.formats.solutions.completion import leeway, may_be_completed
@@ -131,11 +132,7 @@ def _readings(listing: Listing, program: Program) -> Iterator[tuple[np.ndarray, 
     elif len(listing.values) == len(program.cost):
         in_order = np.array(list(listing.values.values()))
         yield in_order, []
-        # The reader of an LP file numbers the columns as it meets them.
-        rows = program.matrix.sorted_indices()
-        met = np.r_[np.flatnonzero(program.cost), rows.indices[rows.data != 0], : len(in_order)]
-        first_met = np.unique(met, return_index=True)[1]
-        yield in_order[first_met.argsort().argsort()], []
+        yield in_order[order_in_lp(program).argsort()], []
 
 
 def _other_horizon(strangers: list[str], program: Program) -> str:
