@@ -12,6 +12,9 @@ from mirp_linopy.core.errors import InputError
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 CUT_SHORT = "is cut short. Copy it again, or have the solver write it again."
+SEPARATOR = re.compile(r"^([ \t]*[^\s:=;#]+)[ \t]*[:=;]", re.MULTILINE)
+REMARK = re.compile(r"#|=obj=|(total )?obj(ective)?\b", re.IGNORECASE)
+COLUMN = re.compile(r"\w+_[(0-9]")
 
 Line = tuple[int, list[str]]  # Its number, and its words.
 
@@ -72,8 +75,14 @@ def parse_listing(text: str, path: Path) -> Listing:
 
 
 def _plain(listing: Listing, text: str) -> None:
-    """`name value` lines and `#` comments: our .sol, Gurobi's, and MIPLIB's with its `=obj=`."""
-    lines = [line for line in _lines(text) if not line[1][0].startswith(("#", "=obj="))]
+    """`name value` lines and `#` comments: our .sol, Gurobi's, and MIPLIB's with its `=obj=`.
+
+    Also what people's own scripts print: `name: value` or `name = value`, below a heading.
+    """
+    entries = _lines(SEPARATOR.sub(r"\1 ", text))
+    lines = [line for line in entries if not REMARK.match(" ".join(line[1]))]
+    first = next((at for at, (_, words) in enumerate(lines) if COLUMN.match(words[0])), 0)
+    lines = lines[first:]
     listing.last_in_doubt = not text[-1:].isspace()
     for number, words in lines:
         if len(words) != 2:
@@ -212,7 +221,7 @@ def _stated(label: str, text: str) -> float:
 READERS = (
     (r"Model status", _highs),
     (r"Columns\s+Index", _highs_table),
-    (r"solution status:|objective value:|no solution available", _scip),
+    (r"(solution status:|objective value:)(?![\s\S]*\n\S+_\S+ *[:=])|no solution avail", _scip),
     (r"[A-Z].* - objective value", _cbc),
     (r"Problem:", _glpk_report),
     (r"c Problem:", _glpk_raw),

@@ -130,3 +130,25 @@ def test_rounded_values_are_mended(tmp_path):
     verdict = mirp.check(instance, file)
     assert verdict.feasible
     assert verdict.objective == pytest.approx(np.dot(program.cost, printed), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("heading", "separator"),
+    [
+        ("", ": "),
+        ("My values:\n", ":"),
+        ("Status: optimal\nobjective value: 12\nTime = 3 s\n", " = "),
+        ("objective value: 12\n", " :\t"),
+        ("variable;value\n", ";"),
+        ("Best solution found\n\n", " "),
+    ],
+)
+def test_a_list_that_a_script_printed_is_read(heading, separator, tmp_path):
+    optimum, values = small.optimum()
+    pairs = zip(small.program().column_names, values, strict=True)
+    lines = [f"{name}{separator}{value}\n" for name, value in pairs if value]
+    (file := tmp_path / "mine.txt").write_text(heading + "".join(lines) + "Objective: 12\n")
+    assert mirp.check(small.instance(), file).objective == pytest.approx(optimum)
+    file.write_text(heading + "".join(lines[: len(lines) // 2]))
+    with pytest.raises(mirp.InputError, match="cut short"):
+        mirp.check(small.instance(), file, formulation="arc-flow")
