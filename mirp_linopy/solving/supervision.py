@@ -17,6 +17,7 @@ from mirp_linopy.core.settings import Settings
 from mirp_linopy.core.start import Start
 from mirp_linopy.core.waiting import Abandoned
 from mirp_linopy.formats import netcdf
+from mirp_linopy.formats.atomic import require_writable
 from mirp_linopy.formats.model_check import require_same_model
 from mirp_linopy.milp.registry import require_solver
 from mirp_linopy.problems import report_ignored
@@ -52,11 +53,10 @@ def solve(
         with on_interrupt(lambda _: task.budget.interrupt()):
             try:
                 with _ticking(task, output, on_progress):
-                    _check_model_file(task)
-                    run_stages(task)
+                    run_stages(_with_checked_model_file(task))
             except Exception as error:
                 if output and task.incumbent.has_plan:
-                    _save_interim(task, output)
+                    netcdf.write_plan(task.incumbent.plan(run_log, finished=False), output)
                     if isinstance(error, SolverError):
                         raise SolverError(*error.lines, "The best plan so far is saved.") from error
                 raise
@@ -75,12 +75,16 @@ def _opening_facts(task: Task, instance: xr.Dataset) -> dict[str, object]:
     }
 
 
-def _check_model_file(task: Task) -> None:
-    if path := task.model_file:
-        with suppress(Abandoned):  # After a signal no solver starts.
-            task.budget.off_the_clock(
-                lambda: require_same_model(task.build(task.formulation), path)
-            )
+def _with_checked_model_file(task: Task) -> Task:
+    """No solver gets a file that is only equivalent to the model, or that was not checked."""
+    if not (path := task.model_file):
+        return task
+    with suppress(Abandoned):
+        if task.budget.off_the_clock(
+            lambda: require_same_model(task.build(task.formulation), path)
+        ):
+            return task
+    return replace(task, model_file=None)
 
 
 def _save(plan: Plan, output: Path) -> Plan:
@@ -102,6 +106,7 @@ def _is_worth_keeping(output: Path, plan: Plan) -> bool:
 
 
 def _save_interim(task: Task, output: Path) -> None:
+    require_writable(output)  # If it is open elsewhere, each save would leave a copy beside it.
     netcdf.write_plan(task.incumbent.plan(task.log, finished=False), output)
 
 
