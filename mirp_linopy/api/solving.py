@@ -76,6 +76,8 @@ def solve(
         if steady or freeze:  # A plain solve may go on in the file that it continues from.
             spare(start, output)
         require_writable(as_path(output))
+    for other in (instance, start, model_file, output) if log is not None else ():
+        spare(other, as_path(log))
     files = {"output": output, "model_file": model_file, "log": log}
     paths = {name: None if file is None else as_path(file) for name, file in files.items()}
     return supervision.solve(

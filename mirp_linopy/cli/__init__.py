@@ -8,6 +8,7 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
+from io import TextIOWrapper
 from types import ModuleType
 
 from mirp_linopy import __version__
@@ -34,6 +35,8 @@ VERBS = (
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         collect_garbage_less()
+        if isinstance(sys.stdout, TextIOWrapper):  # Redirected on Windows, it lacks most letters.
+            sys.stdout.reconfigure(errors="backslashreplace")
     options = vars(make_parser().parse_args(arguments))
     logging.basicConfig(format="note: %(message)s")
     try:

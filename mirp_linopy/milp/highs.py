@@ -3,7 +3,6 @@
 import os
 import pickle
 import subprocess
-import sys
 import time
 from contextlib import suppress
 from importlib.metadata import version
@@ -14,7 +13,9 @@ from threading import Thread
 from typing import IO, Any
 
 from mirp_linopy.core.errors import SolverError
-from mirp_linopy.milp.job import Job, OnUpdate, Outcome, cause_of
+from mirp_linopy.milp.job import Job, OnUpdate, Outcome
+from mirp_linopy.milp.logs import append_to
+from mirp_linopy.milp.processes import cause_of, start_python
 
 # HiGHS is asked to end this share of its time early, and is killed when the time is up.
 MARGIN = 0.02
@@ -39,14 +40,11 @@ def run_highs(job: Job, on_update: OnUpdate) -> Outcome:
     messages: SimpleQueue[Any] = SimpleQueue()
     status: Any = None
     solution, bound, nodes = None, nan, nan
-    with log.open("ab") as output:
-        # A session of its own keeps Ctrl-C for the caller, which then saves the best plan.
-        worker = subprocess.Popen(
-            [sys.executable, "-P", str(WORKER)],
-            stdin=subprocess.PIPE,
+    with append_to(log) as output:
+        worker = start_python(
+            [WORKER],
             stdout=subprocess.PIPE,
             stderr=output,
-            start_new_session=True,
             # numpy's idle threads would take more time than a small solve.
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         )

@@ -1,6 +1,5 @@
 """What every solver is given, and what it gives back."""
 
-import signal
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import nan
@@ -52,12 +51,3 @@ class Outcome:
     nodes: float = nan
     version: str = ""
     doubt: str = ""
-
-
-def cause_of(status: int) -> str:
-    """What a solver's exit status says of its end, with the mend."""
-    number = -status if status < 0 else status - 128
-    if number == signal.SIGKILL:
-        return "was killed, perhaps for lack of memory. Give it more, or shorten the horizon."
-    how = f"crashed with signal {number}" if number > 0 else f"failed with status {status}"
-    return f"{how}. Mend what it reports, or choose another solver."

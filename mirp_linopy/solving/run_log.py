@@ -2,12 +2,13 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mirp_linopy.core.errors import InputError, MirpError
+from mirp_linopy.milp.logs import append_to
 
 
 @dataclass
@@ -34,20 +35,25 @@ def open_log(path: Path | None) -> Iterator[RunLog]:
     """Solvers write to `path`, or to a temporary file that stays if it may explain an error."""
     if path:
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.open("ab").close()
+            held = append_to(path)
         except OSError as error:
             raise InputError(
                 f"{path}: cannot be written ({error.strerror}). Name another log."
             ) from error
-        yield RunLog(path)
+        with held:  # The reader of a named pipe would leave when the first solver closes it.
+            yield RunLog(path)
         return
     with tempfile.NamedTemporaryFile(prefix="mirp-solver-", suffix=".log", delete=False) as file:
         log = RunLog(Path(file.name))
     try:
         yield log
     except InputError:
-        log.file.unlink()
+        _discard(log.file)
         raise
     if not any(file.name in note for note in log.notes):
-        log.file.unlink()
+        _discard(log.file)
+
+
+def _discard(file: Path) -> None:
+    with suppress(PermissionError):  # On Windows, a solver that is being killed still holds it.
+        file.unlink()

@@ -6,6 +6,7 @@ import sys
 from dataclasses import replace
 from functools import cache
 from math import isnan
+from pathlib import Path
 from threading import Event
 
 import numpy as np
@@ -134,9 +135,37 @@ def test_an_unknown_solver_gets_a_suggestion():
 
 @small.needs("cbc")
 def test_a_template_gives_a_checked_plan_and_no_bound(tmp_path):
-    (program := tmp_path / "my solver").symlink_to(shutil.which("cbc"))
+    cbc = Path(shutil.which("cbc"))
+    program = shutil.copy(cbc, tmp_path / f"my {cbc.name}")
     command = f"'{program}' {{model}} -sec {{time_limit}} -solve -solu {{solution}}"
     plan = mirp.solve(small.instance(), method="mip", solver=command, threads=1)
     assert plan.status == "feasible"
     assert plan.objective == pytest.approx(small.optimum()[0])
     assert isnan(plan.bound)
+
+
+@pytest.mark.parametrize("solver", only("highs", "cbc", "glpk"))
+def test_the_log_may_be_standard_output(solver, tmp_path, capfd):
+    job = small.job(small.program(), tmp_path / "model.mps")
+    print("before", flush=True)
+    assert run_solver(solver, replace(job, log=Path("/dev/stdout"))).status == "optimal"
+    print("after", flush=True)
+    first, *logged, last = capfd.readouterr().out.split()
+    assert (first, last) == ("before", "after")
+    assert solver in " ".join(logged).lower()
+
+
+@small.needs("cbc")
+@pytest.mark.parametrize("device", ["/dev/null", "/dev/full"])
+def test_a_log_that_takes_nothing_costs_no_proof(device, tmp_path):
+    if device == "/dev/full" and sys.platform != "linux":
+        pytest.skip("only Linux has this device")
+    job = small.job(small.program(), tmp_path / "model.mps")
+    outcome = run_solver("cbc", replace(job, log=Path(device)))
+    assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(small.optimum()[0]))
+
+
+def test_the_log_is_never_an_input(tmp_path):
+    mirp.convert(small.instance(), instance := tmp_path / "instance.nc")
+    with pytest.raises(mirp.InputError, match="is also the input"):
+        mirp.solve(instance, log=instance)

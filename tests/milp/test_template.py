@@ -2,7 +2,6 @@
 
 import json
 import shlex
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -14,12 +13,15 @@ from milp import small
 import mirp_linopy as mirp
 from mirp_linopy.core.waiting import Condition
 from mirp_linopy.milp.external.run import GUARD
+from mirp_linopy.milp.external.template import words_of
+from mirp_linopy.milp.processes import start_python
 from mirp_linopy.milp.registry import require_solver, run_solver
 
 # Holds a lock for as long as it lives, and ignores interrupts.
 STUBBORN = """
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-fcntl.flock(lock := open(here / "lock", "w"), fcntl.LOCK_EX)
+import filelock
+(lock := filelock.FileLock(here / "lock")).acquire()
 (here / "ready").touch()
 time.sleep(3600)
 """
@@ -33,7 +35,7 @@ def job(tmp_path):
 def command(folder, body, *more):
     """A template whose program runs `body`."""
     (script := folder / "my solver.py").write_text(
-        "import fcntl, json, os, pathlib, shutil, signal, sys, time\n"
+        "import json, os, pathlib, shutil, signal, subprocess, sys, time\n"
         "here = pathlib.Path(__file__).parent\n"
         "model, solution, start = map(pathlib.Path, sys.argv[1:4])\n" + body
     )
@@ -82,7 +84,10 @@ def test_a_bad_template_is_refused_early(template, message):
     ("body", "message"),
     [
         ("sys.exit(3)", "failed with status 3"),
-        ("os.kill(os.getpid(), signal.SIGKILL)", "lack of memory"),
+        ("import ctypes; ctypes.windll.kernel32.ExitProcess(0xC0000005)", "code 0xc0000005")
+        if sys.platform == "win32"
+        else ("os.kill(os.getpid(), signal.SIGKILL)", "lack of memory"),
+        ("sys.exit(200)", "failed with status 200"),
         ("solution.write_text('all is well today')", "cannot be used"),
         ("solution.write_text('C1 1\\n')", "C1 is no column"),
     ],
@@ -120,9 +125,34 @@ def test_the_deadline_ends_a_command(job, tmp_path):
 
 
 def test_a_solver_does_not_outlive_its_caller(tmp_path):
-    words = [sys.executable, GUARD, *shlex.split(command(tmp_path, STUBBORN))]
-    with subprocess.Popen(words, stdin=subprocess.PIPE, start_new_session=True) as guard:
+    with start_python([GUARD, *words_of(command(tmp_path, STUBBORN))]) as guard:
         assert Condition((tmp_path / "ready").exists).wait(small.PLENTY_OF_SECONDS)
         guard.stdin.close()  # As when the caller is killed.
     with FileLock(tmp_path / "lock", timeout=small.PLENTY_OF_SECONDS) as lock:
         assert lock.is_locked
+
+
+@pytest.mark.parametrize("waits", [True, False])
+def test_what_a_wrapper_starts_ends_with_it(waits, job, tmp_path, monkeypatch):
+    if sys.platform == "win32" and not waits:
+        pytest.skip("Windows keeps no record of an orphan's family")
+    monkeypatch.setattr("mirp_linopy.milp.external.template.GRACE", 0)
+    (tmp_path / "inner").mkdir()
+    inner = words_of(command(tmp_path / "inner", STUBBORN))
+    body = f"child = subprocess.Popen({inner!r})\n"
+    body += "while not (here / 'inner/ready').exists(): time.sleep(0.01)\n"
+    body += "(here / 'ready').touch(); child.wait()" * waits
+    run_solver(command(tmp_path, body), replace(job, stop=Condition((tmp_path / "ready").exists)))
+    with FileLock(tmp_path / "inner/lock", timeout=small.PLENTY_OF_SECONDS) as lock:
+        assert lock.is_locked
+
+
+def test_a_backslash_on_windows_is_part_of_a_path(monkeypatch):
+    monkeypatch.setattr("mirp_linopy.core.paths.on_windows", lambda: True)
+    template = r"""C:\bin\cbc.exe "\\host\O'Hara #1\" {model} -o={solution}"""
+    assert words_of(template) == [
+        "C:\\bin\\cbc.exe",
+        "\\\\host\\O'Hara #1\\",
+        "{model}",
+        "-o={solution}",
+    ]

@@ -45,7 +45,8 @@ def solve(run: Run) -> Outcome:
                 run.on_update(solution, nan)
         for number in saved:
             if number <= seen:
-                saved[number].unlink()
+                with suppress(PermissionError):  # On Windows, until GLPK has closed it.
+                    saved[number].unlink()
 
     command: list[object] = ["glpsol", "--lp" if run.model.suffix == ".lp" else "--freemps"]
     command += [run.model, "--tmlim", min(ceil(run.seconds), MOST_SECONDS), "--mipgap", job.gap]

@@ -1,26 +1,61 @@
-"""Run a command, and kill its whole process group if the caller dies, which closes our input."""
+"""Run a command for a caller, and let nothing that it starts outlive that caller.
+
+A byte on our input interrupts the command as Ctrl-C would. The input's end kills it.
+"""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
-from threading import Thread
+from contextlib import suppress
+from threading import Lock, Thread
+
+import psutil
+
+CANNOT_RUN = 126
+# The solver's end must not end us in the midst of killing the others.
+_ending = Lock()
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, lambda *_: None)  # It is meant for the solver.
-    Thread(target=_end_with_caller, daemon=True).start()
+    program, *arguments = sys.argv[1:]
     try:
-        status = subprocess.call(sys.argv[1:], stdin=subprocess.DEVNULL)
+        # Windows finds a .bat file only by its full name.
+        command = [shutil.which(program) or program, *arguments]
+        solver = subprocess.Popen(command, stdin=subprocess.DEVNULL)
     except OSError as error:
-        print(f"{sys.argv[1]} cannot be run: {error.strerror}", flush=True)
-        status = 126
-    os._exit(status if status >= 0 else 128 - status)
+        print(f"{program} cannot be run: {error.strerror}", flush=True)
+        sys.exit(CANNOT_RUN)
+    Thread(target=_obey_caller, daemon=True).start()
+    status = solver.wait()
+    _ending.acquire()
+    # The status must fit a signed 32-bit number, which those of Windows' crashes do not.
+    os._exit(128 - status if status < 0 else status - 2**32 * (status >= 2**31))
 
 
-def _end_with_caller() -> None:
-    os.read(0, 1)
-    os.killpg(os.getpid(), signal.SIGKILL)
+def kill_followers(guard: int) -> None:
+    """Kill what the guard has started and, where there are sessions, what is left of its own."""
+    followers: set[psutil.Process] = set()
+    with suppress(psutil.Error):
+        followers.update(psutil.Process(guard).children(recursive=True))
+    for pid in psutil.pids() if hasattr(os, "getsid") else ():
+        with suppress(OSError, psutil.Error):
+            if pid != guard and os.getsid(pid) == guard:
+                followers.add(psutil.Process(pid))
+    for follower in followers:
+        with suppress(psutil.Error):
+            follower.kill()
+
+
+def _obey_caller() -> None:
+    while os.read(0, 1):
+        with suppress(OSError):  # 0 stands for all on our console, or in our process group.
+            os.kill(0, getattr(signal, "CTRL_C_EVENT", signal.SIGINT))
+    _ending.acquire()
+    kill_followers(os.getpid())
+    os._exit(1)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import pickle
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 from math import nan
 from pathlib import Path
@@ -16,7 +17,7 @@ WORKER = Path(__file__).with_name("worker.py")
 
 
 def solve(name: str, run: Run) -> Outcome:
-    job, outcome = run.job, Outcome("stopped")
+    job, outcome, taken = run.job, Outcome("stopped"), ""
     request = {
         "model": str(run.model),
         "names": run.names,
@@ -29,10 +30,15 @@ def solve(name: str, run: Run) -> Outcome:
     (run.folder / "request").write_bytes(pickle.dumps(request))
 
     def look() -> None:
-        nonlocal outcome
-        if not (answer := run.folder / "answer").exists():
+        nonlocal outcome, taken
+        # Each answer has a name of its own, as Windows replaces no file that is being read.
+        answers = sorted(run.folder.glob("*.answer"))
+        if not answers or answers[-1].name <= taken:
             return
-        fields = pickle.loads(answer.replace(run.folder / "taken").read_bytes())
+        fields, taken = pickle.loads(answers[-1].read_bytes()), answers[-1].name
+        for answer in answers:
+            with suppress(PermissionError):
+                answer.unlink()
         if reason := fields.get("unlicensed"):
             raise run.failure(
                 f'has no licence for this model: "{" ".join(reason.split())}" '

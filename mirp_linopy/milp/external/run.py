@@ -1,11 +1,8 @@
 """One run of an external solver: its files, its clock and its process."""
 
 import gzip
-import os
 import shutil
-import signal
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,9 +12,12 @@ from mirp_linopy.core.errors import SolverError
 from mirp_linopy.core.waiting import run_while
 from mirp_linopy.formats.model_file import model_suffix, write_model
 from mirp_linopy.formats.names import to_lp
-from mirp_linopy.milp.job import Job, OnUpdate, cause_of
+from mirp_linopy.milp.external import guard
+from mirp_linopy.milp.job import Job, OnUpdate
+from mirp_linopy.milp.logs import append_to
+from mirp_linopy.milp.processes import cause_of, start_python
 
-GUARD = Path(__file__).with_name("guard.py")
+GUARD = Path(guard.__file__)
 # A solver is asked to end this share of its time early, to write its answer.
 MARGIN = 0.05
 # The seconds between the interrupt and the kill, for a solver that saves nothing as it goes.
@@ -40,11 +40,10 @@ class Run:
         self.names = list(to_lp(names) if self.model.suffix == ".lp" else names)
         if job.model_file is None:
             run_while(self._has_time, lambda: write_model(job.program, self.model))
-        elif job.model_file.suffix.lower() == ".gz":
-            with gzip.open(job.model_file) as packed, self.model.open("wb") as plain:
-                shutil.copyfileobj(packed, plain)
         else:
-            self.model.symlink_to(job.model_file.resolve())
+            opener = gzip.open if job.model_file.suffix.lower() == ".gz" else open
+            with opener(job.model_file, "rb") as given, self.model.open("wb") as plain:
+                shutil.copyfileobj(given, plain)
 
     @property
     def seconds(self) -> float:
@@ -56,27 +55,28 @@ class Run:
     ) -> bool:
         """Run `command`, and `look` at its files meanwhile. True if it ended by itself."""
         with self._output.open("wb") as output:
-            # A session of its own keeps Ctrl-C for the caller, which then saves the best plan.
-            guard = subprocess.Popen(
-                [sys.executable, "-I", "-S", str(GUARD), *map(str, command)],
-                stdin=subprocess.PIPE,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-            )
-        with guard, self._output.open("rb") as printed, self.job.log.open("ab", 0) as log:
-            try:
-                while guard.poll() is None and self._has_time():
-                    look()
+            process = start_python([GUARD, *command], stdout=output, stderr=output, bufsize=0)
+        assert process.stdin
+        with process, self._output.open("rb") as printed, append_to(self.job.log) as log:
+
+            def pass_on() -> None:
+                with suppress(OSError):  # A closed pipe or a full disk must not end the solve.
                     log.write(printed.read())
+
+            try:
+                while process.poll() is None and self._has_time():
+                    look()
+                    pass_on()
                     time.sleep(SECONDS_BETWEEN_LOOKS)
-                if (status := guard.poll()) is None and grace:
-                    _signal(guard, signal.SIGINT)
-                    with suppress(subprocess.TimeoutExpired):
-                        guard.wait(grace)
+                if (status := process.poll()) is None and grace:
+                    with suppress(OSError, subprocess.TimeoutExpired):
+                        process.stdin.write(b"!")
+                        process.wait(grace)
             finally:
-                _signal(guard, signal.SIGKILL)
-                log.write(printed.read())
+                process.stdin.close()
+                process.wait()
+                guard.kill_followers(process.pid)  # If it ended first, some may be left.
+                pass_on()
         # A cluster's SIGTERM reaches the solver too, a moment before or after its caller.
         if status and not self.job.stop.wait(0.5):
             raise self.failure(cause_of(status))
@@ -84,15 +84,10 @@ class Run:
 
     def output(self) -> str:
         """What the solver has printed, from a file that nothing else writes to."""
-        return self._output.read_text(errors="replace")
+        return self._output.read_text("utf-8", errors="replace")
 
     def failure(self, what: str) -> SolverError:
         return SolverError(f"{self.title} {what} See its log, {self.job.log}.")
 
     def _has_time(self) -> bool:
         return not self.job.stop.is_set() and time.monotonic() < self._deadline
-
-
-def _signal(guard: subprocess.Popen[bytes], number: int) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(guard.pid, number)

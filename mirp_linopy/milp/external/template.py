@@ -7,6 +7,7 @@ import shutil
 
 import numpy as np
 
+from mirp_linopy.core import paths
 from mirp_linopy.core.errors import InputError, SolverError, suggest
 from mirp_linopy.formats.solutions.files import value_lines
 from mirp_linopy.formats.solutions.listing import Listing, NoSolutionError, parse_listing
@@ -26,7 +27,7 @@ def words_of(template: str) -> list[str]:
     """Split before anything is filled in, so that no path can add an argument."""
     place = f"solver command `{template}`"
     try:
-        words = shlex.split(template)
+        words = _split(template)
     except ValueError as error:
         raise InputError(
             f"{place}: cannot be split into words ({error}). Pair its quotes."
@@ -44,7 +45,16 @@ def words_of(template: str) -> list[str]:
     ]
     if faults:
         raise InputError(*faults)
-    return words
+    program, *arguments = words
+    return [str(paths.user_path(program)) if program.startswith("~") else program, *arguments]
+
+
+def _split(template: str) -> list[str]:
+    """At spaces outside quotes. On Windows a backslash belongs to a path, and escapes nothing."""
+    words = shlex.shlex(template, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    words.escape = "" if paths.on_windows() else words.escape
+    return list(words)
 
 
 def require_program(template: str) -> None:

@@ -1,12 +1,13 @@
 """The process in which SCIP, Gurobi or CPLEX runs through its Python package.
 
-It reads the pickled request in the folder that it is given, and there keeps the file `answer` up to
-date with its best solution and bound, so that it may be killed at any moment.
+It reads the pickled request in the folder that it is given, and there writes a numbered answer with
+each better solution and bound, so that it may be killed at any moment.
 """
 
 import pickle
 import sys
 import time
+from itertools import count
 from math import inf, nan
 from pathlib import Path
 from threading import Lock
@@ -30,6 +31,7 @@ class Answer:
         self.fields: dict[str, Any] = {"status": "stopped"}
         self.objective = inf
         self._folder, self._saved_at, self._lock = folder, 0.0, Lock()
+        self._numbers = count()
 
     @property
     def due(self) -> bool:
@@ -41,9 +43,9 @@ class Answer:
         with self._lock:
             self.objective = self.objective if objective is None else objective
             self.fields |= fields
-            staged = self._folder / "unfinished"
+            staged = self._folder / f"{next(self._numbers):012}"
             staged.write_bytes(pickle.dumps(self.fields))
-            staged.replace(self._folder / "answer")
+            staged.rename(staged.with_suffix(".answer"))
             self._saved_at = time.monotonic()
 
 
