@@ -14,8 +14,9 @@ include: shipped("workflow/main.smk")
 
 
 rule all:
-    """The report, the summary and the best plan of each case."""
+    """The report, the summary and the best plan of each case, and what else the config asks for."""
     input:
         rules.report.output,
         rules.summary.output,
         rules.best.input,
+        asked_for,

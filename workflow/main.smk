@@ -27,6 +27,7 @@ include: "rules/targets.smk"
 include: "rules/instances.smk"
 include: "rules/plans.smk"
 include: "rules/results.smk"
+include: "rules/operations.smk"
 
 
 onstart:

@@ -77,6 +77,13 @@ class Study:
         self.results = user_path(config.results)
         groups = sorted({entry.group for entry in config.instances if entry.group})
         self.library = Library(config.mirplib_dir, config.mirplib_url, groups, self.results)
+        folders: dict[str, str] = {}
+        for name in config.rolling.policies if config.rolling else ():
+            if (other := folders.setdefault(folder_name(name).casefold(), name)) != name:
+                raise InputError(
+                    f'{source}, rolling: the policy "{name}" would share its results with '
+                    f'"{other}". Give it another name.'
+                )
 
     @cached_property
     def cases(self) -> dict[str, Case]:

@@ -27,6 +27,8 @@ MODEL_FORMATS = ("mps", "lp", "mps.gz", "lp.gz")
 MIRPLIB_URL = (
     "https://mirplib.scl.gatech.edu/sites/default/files/Group{group}_data_format_only_files.zip"
 )
+# Of a rolling study. Each step is two jobs, in a chain that Snakemake follows by recursion.
+MOST_STEPS, MOST_SAMPLES = 100, 1000
 SOURCES = ("path", "generate", "mirplib")
 VERBS = {"scale": "by", "set": "to", "remove_vessel": None, "remove_commitment": None}
 PLAIN_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -262,6 +264,50 @@ class Entry(RunSettings):
         return self
 
 
+class Advance(Section):
+    to: Moment
+    horizon: pydantic.PositiveInt | None = None
+    format: Annotated[str, _among(("xlsx", "yaml", "nc"), "a format of one file")] = "xlsx"
+
+
+class Policy(Section):
+    """How each plan of a season follows the one before."""
+
+    steady: bool = False
+    freeze: Annotated[FiniteFloat, Field(ge=0)] | None = None
+    change_cost: Annotated[FiniteFloat, Field(ge=0)] | None = None
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if self.change_cost is not None and not self.steady:
+            raise ValueError("change_cost is paid only in a steady solve. Add steady: true.")
+        return self
+
+
+class Rolling(Section):
+    step: pydantic.PositiveInt = 7
+    steps: Annotated[int, Field(ge=1, le=MOST_STEPS)] = 4
+    horizons: Annotated[tuple[pydantic.PositiveInt, ...], OneOrMore] = (21,)
+    policies: dict[Text, Annotated[Policy, BeforeValidator(lambda given: given or {})]] = {
+        "steady": Policy(steady=True)
+    }
+    samples: Annotated[int, Field(ge=1, le=MOST_SAMPLES)] = 1
+    seed: pydantic.NonNegativeInt = 0
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if min(self.horizons) < self.step:
+            raise ValueError(
+                f"a horizon of {min(self.horizons)} ends before the next plan is made, after the "
+                f"step of {self.step}. Lengthen the horizons, or shorten the step."
+            )
+        if len(set(self.horizons)) < len(self.horizons):
+            raise ValueError("horizons lists one twice. Remove it.")
+        if not self.policies:
+            raise ValueError("policies is empty. Name at least one, or leave the key out.")
+        return self
+
+
 class Config(RunSettings):
     instances: Annotated[tuple[Entry, ...], OneOrMore]
     results: Text = "results"
@@ -269,6 +315,8 @@ class Config(RunSettings):
     model_formats: Annotated[
         tuple[Annotated[str, _among(MODEL_FORMATS, "a model format")], ...], OneOrMore
     ] = ("mps",)
+    advance: Advance | None = None
+    rolling: Rolling | None = None
     mirplib_dir: Text | None = None
     mirplib_url: Text = MIRPLIB_URL
 

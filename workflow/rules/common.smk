@@ -143,8 +143,9 @@ def all_labels():
 def try_out_waiting_jobs():
     """Stop before any job starts if an instance, a scenario, a formulation or a solver is wrong."""
     trials, solvers = {}, set()
+    advanced = any(own.name in ("advance_plan", "plan_step") for own in workflow.dag.needrun_jobs())
     for waiting in workflow.dag.needrun_jobs():
-        if waiting.name in ("make_instance", "write_model", "solve_run"):
+        if waiting.name in ("make_instance", "write_model", "solve_run", "plan_step"):
             case = case_of(waiting.wildcards)
             trials[waiting.wildcards.case] = {
                 "recipe": {"scenario": case.scenario, **case.recipe},
@@ -152,10 +153,13 @@ def try_out_waiting_jobs():
                 "start": case.start,
                 "runs": [asdict(run) for run in case.runs.values()] if case.start else [],
                 "formulations": list(case.formulations.values()),
+                "advanced": advanced,
                 "place": f'{study.source}, instance "{case.instance}"',
             }
         if waiting.name == "solve_run":
             solvers.add(run_of(waiting.wildcards).solver)
+        if waiting.name == "plan_step":
+            solvers.add(first_run(waiting.wildcards).solver)
     if trials:
         here = not workflow.non_local_exec
         given = {"trials": list(trials.values()), "solvers": sorted(solvers), "solving_here": here}
@@ -166,3 +170,5 @@ def try_out_waiting_jobs():
 def announce_report():
     if any(done.name == "report" for done in workflow.dag.jobs):
         print(f"The report is in {Path(REPORT).resolve()}")
+    if any(done.name == "rolling" for done in workflow.dag.jobs):
+        print(f"The seasons are in {Path(ROLLING_REPORT).resolve()}")

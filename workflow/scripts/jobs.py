@@ -137,15 +137,94 @@ def report(
         write_summary(frame, table)
 
 
+def advance_plan(plan: Path, instance: Path, rest: Path, **when: Any) -> None:
+    for note in mirp.advance(plan, instance, rest=rest, **when).notes:
+        logger.warning("%s: %s", instance, note)
+
+
+def plan_step(
+    instance: Path,
+    before: Path | None,
+    output: Path,
+    periods: int,
+    horizon: int,
+    run: dict[str, Any],
+    extension: Described,
+    threads: int,
+    log: Path,
+) -> None:
+    from mirp_linopy.operations.rolling import plan_ahead
+
+    def solve(window: "xr.Dataset", start: "mirp.Plan | None", may_freeze: bool) -> "mirp.Plan":
+        given = run | {"threads": threads, "log": log, "extend": load_extension(extension)}
+        given |= {} if start else {"steady": False, "change_cost": None}
+        given |= {} if start and may_freeze else {"freeze": None}
+        plan = mirp.solve(window, start=start, **given)
+        if not plan.run["finished"]:
+            raise mirp.SolverError(f"{output}: the solve was interrupted. Run again.")
+        return plan
+
+    plan = plan_ahead(_season(instance, before, periods), horizon, solve)
+    mirp.convert(plan, output)
+    logger.info("%s: objective %g", plan.status, plan.objective)
+
+
+def carry_out_step(
+    instance: Path,
+    before: Path | None,
+    plan: Path,
+    rest: Path,
+    outcome: Path,
+    periods: int,
+    step: int,
+    length: int,
+    steps: int,
+    seed: int,
+) -> None:
+    from mirp_linopy.formats.netcdf import read_instance
+    from mirp_linopy.operations.rolling import carry_out, sampled_rates
+
+    rates = sampled_rates(read_instance(instance), steps * length, seed)
+    rates = rates.isel(time=slice(step * length, (step + 1) * length))
+    season = _season(instance, before, periods)
+    later, figures = carry_out(season, mirp.load_plan(plan), rates, seed, step + 1)
+    mirp.convert(later, rest)
+    with atomic_file(outcome) as staged:
+        staged.write_text(json.dumps(figures | {"assumed": later.notes}, indent=1), "utf-8")
+
+
+def _season(instance: Path, before: Path | None, periods: int) -> "mirp.Plan":
+    from mirp_linopy.formats.netcdf import read_instance
+    from mirp_linopy.operations.rolling import begin_season
+
+    return mirp.load_plan(before) if before else begin_season(read_instance(instance), periods)
+
+
+def rolling(outcomes: list[Path], page: Path, table: Path, labels: Labels, length: int) -> None:
+    import pandas as pd
+
+    from mirp_linopy.formats.results import sheet_of, write_sheets
+    from mirp_linopy.reporting.seasons import seasons_of, write_seasons
+
+    rows = [own | json.loads(path.read_bytes()) for own, path in zip(labels, outcomes, strict=True)]
+    notes = [f"{row['instance']}: {note}" for row in rows for note in row.pop("assumed")]
+    steps = pd.DataFrame(rows)
+    write_sheets([sheet_of("seasons", seasons_of(steps))], table)
+    write_seasons(steps, page, length, list(dict.fromkeys(notes)))
+
+
 def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool) -> None:
     """Raise one error with all that would stop a job from starting. Nothing is written."""
     from mirp_linopy.milp.registry import require_solver
+    from mirp_linopy.operations.advance import require_state
     from mirp_linopy.problems import problem_of
 
     faults: list[str] = []
     for trial in trials:
         try:
             problem = problem_of(instance := _instance(**trial["recipe"]))
+            if trial["advanced"]:
+                require_state(instance, instance.attrs["name"])
             load_extension(trial["extension"])
             for formulation in trial["formulations"]:
                 problem.formulation_name(formulation)
@@ -203,6 +282,7 @@ JOBS = {
     for function in (
         *(fetch_mirplib, make_instance, write_model, solve_run),
         *(check_plans, keep_best, summary, report, try_out),
+        *(advance_plan, plan_step, carry_out_step, rolling),
     )
 }
 

@@ -1,7 +1,7 @@
 """From a plan's rows to calls, each with the times of its work."""
 
 from collections import defaultdict
-from math import isfinite
+from math import isfinite, nan
 from typing import Any
 
 import pandas as pd
@@ -31,6 +31,7 @@ def read_calls(replay: Replay, rows: pd.DataFrame) -> list[Call]:
     calls = []
     for stay, own in stays.items():
         call = Call(*stay, mode="", ready=stay[2], transfers=[])
+        call.sailed, call.held_up = getattr(own[0], "sailed", nan), getattr(own[0], "held_up", 0.0)
         call.mode, *others = dict.fromkeys(row.mode for row in own if row.mode) or [""]
         if others:
             replay.breaks(call, "mode", f'its rows say both "{call.mode}" and "{others[0]}"')
@@ -70,7 +71,7 @@ def _moved(
 def _work(replay: Replay, call: Call, moved: dict[int, dict[int | None, float]]) -> None:
     """Products are discharged and then loaded, one at a time, in the instance's order."""
     data, vessel, port = replay.data, call.vessel, call.port
-    now = call.start + data.entry_time[vessel, port]
+    now = call.start + call.held_up + data.entry_time[vessel, port]
     for product in sorted(moved, key=lambda product: (data.direction[port, product], product)):
         begins = now + len(moved[product]) * data.setup_time[port, product]
         quantity = sum(moved[product].values())

@@ -60,6 +60,9 @@ class Call:
     transfers: list[Transfer]
     # The larger of the cargoes on entering and on leaving, once the vessel has been followed.
     heaviest: float = 0.0
+    # In a plan that was carried out: how long the leg into it took, and the delay before its work.
+    sailed: float = nan
+    held_up: float = 0.0
 
 
 class Replay:

@@ -151,7 +151,7 @@ class _Cut:
         held = data.berth_held_until.astype(float)
         for call in begun:
             held[call.vessel, call.port] = call.departure + data.berth_gap[call.port]
-            fields["max_visits"][call.port] -= 1
+            fields["max_visits"][call.port] -= fields["max_visits"][call.port] > 0
         # The berth of a vessel that is still there follows its start_time.
         moored = (fields["at_berth"] == 1)[:, None] & (fields["start_port"][:, None] == data.port)
         still = (held > self.now + TIME_NOISE) & ~moored

@@ -90,11 +90,12 @@ class Voyage:
         if not data.has_speeds[self.vessel]:
             leg = self.vessel, self.here, call.port
             costs["sailing"] += np.nan_to_num(data.travel_cost[leg])
-            periods = float(np.nan_to_num(data.travel_time[leg]))
+            periods = np.nan_to_num(data.travel_time[leg]) if isnan(call.sailed) else call.sailed
             return periods, "", miles / (periods * data.period_hours) if periods else nan, nan
         at = self.vessel, self._mode(call)
         knots = (data.mode_speed if laden else data.ballast_speed)[at]
         hours = 0.0 if isnan(miles) else miles / knots
+        hours = hours if isnan(call.sailed) else call.sailed * data.period_hours
         fuel = (data.fuel_laden if laden else data.fuel_ballast)[at] * hours / 24
         costs["fuel"] += fuel * data.fuel_price
         costs["CO2"] += fuel * data.co2_factor * data.co2_price
