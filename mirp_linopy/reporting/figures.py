@@ -1,6 +1,7 @@
 """All figures of one plan."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import isfinite, nan
 
 import numpy as np
@@ -23,6 +24,7 @@ from mirp_linopy.reporting.style import (
     named_rows,
 )
 from mirp_linopy.reporting.tanks import stacked, tank_figures
+from mirp_linopy.reporting.under_way import with_calls_under_way
 
 MOST_PROGRESS_POINTS = 500
 
@@ -43,9 +45,11 @@ def whole_plan_figures(plan: Plan, record: float = nan) -> dict[str, go.Figure]:
     """All but the stock, which a page lays out tank by tank."""
     figures = {}
     if verdict := plan.verdict:
-        clock = Clock(plan.instance)
+        clock, whole = Clock(plan.instance), with_calls_under_way(verdict.timeline, plan.instance)
         figures = {
-            "schedule": schedule_figure(verdict, commitments_of(plan), clock),
+            "schedule": schedule_figure(
+                replace(verdict, timeline=whole), commitments_of(plan), clock
+            ),
             "cargo": cargo_figure(verdict, clock),
             "costs": _cost_figure(verdict.costs),
             "map": map_figure(plan.instance, verdict),

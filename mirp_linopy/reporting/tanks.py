@@ -34,6 +34,8 @@ def tank_figures(instance: xr.Dataset, verdict: Verdict, clock: Clock) -> dict[s
     stock = verdict.stock.transpose("port", "product", "moment")
     roles = by_tank(instance, "role")
     lowest, highest = (by_tank(instance, name, "time") for name in ("min_stock", "max_stock"))
+    safe, room = (by_tank(instance, name, "time") for name in ("safety_stock", "safety_room"))
+    margins = {"safety stock": (safe, safe), "safety room": (room, highest - room)}
     broken = {(v.port, v.product) for v in verdict.violations if v.rule in ("shortage", "overflow")}
     figures = {}
     for at in map(tuple, np.argwhere(np.isin(roles, ("loading", "discharging")))):
@@ -49,6 +51,9 @@ def tank_figures(instance: xr.Dataset, verdict: Verdict, clock: Clock) -> dict[s
                 hovertemplate="%{x}: %{y:,.2~f}<extra></extra>",
             ),
         ]
+        for name, (margin, level) in margins.items():
+            if margin[at].any():
+                traces.append(_limit(name, level[at], clock).update(line_dash="dash"))
         if broken & {(port, product), (port, "")}:
             traces.append(_breaches(stock[at], lowest[at], highest[at], clock))
         name = f"{port}, {product}" if stock.sizes["product"] > 1 else port

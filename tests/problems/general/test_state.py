@@ -4,11 +4,13 @@ from math import nan
 
 import numpy as np
 import pytest
-from problems.general.shuttle import call, replay, shuttle
+from problems.general.shuttle import call, calls, replay, shuttle
 
+import mirp_linopy as mirp
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.problems import validate
 from mirp_linopy.problems.general import PROBLEM
+from mirp_linopy.reporting.figures import plan_figures
 from mirp_linopy.solving.diagnosis.arithmetic import Arithmetic
 
 MOORED = {"at_berth": ("vessel", [1, 0]), "start_time": ("vessel", [2, 0]), "berth_gap": 0.5}
@@ -103,3 +105,16 @@ def test_the_screen_counts_the_pumping_that_is_under_way(changes, words):
     instance = PROBLEM.complete(shuttle(**fields | changes))
     reasons = " ".join(Arithmetic(instance, PROBLEM.limits(instance), False).reasons())
     assert words in reasons and bool(reasons) == bool(words)
+
+
+def test_the_figures_show_the_call_under_way_and_the_safety_stock():
+    fields = PUMPING | {
+        "pumping_from": 0.5,
+        "pumping_until": 1.5,
+        "safety_stock": ("port", [0, 80]),
+    }
+    figures = plan_figures(mirp.Plan(shuttle(**fields), "feasible", calls(), replay([], **fields)))
+    bars = {bar.name: (list(bar.base), list(bar.x)) for bar in figures["schedule"].data[:2]}
+    assert bars == {"preparing": ([0, 1.5], [0.5, 0.5]), "loading": ([0.5], [1])}
+    (safety,) = figures["stock"].select_traces({"name": "safety stock"})
+    assert list(safety.y) == [80, 80]
