@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError, suggest
-from mirp_linopy.seas.passages import CLOSED, GATES, OTHER_NAMES
+from mirp_linopy.seas.passages import GATES, OTHER_NAMES, PASSAGES
 from mirp_linopy.seas.tracks import Site, sea_tracks, sites
 
 FAR_INLAND, FAR_UPRIVER, FAR_OFFSHORE = 25, 100, 50  # km
@@ -42,13 +42,13 @@ def avoided(instance: xr.Dataset) -> frozenset[str]:
     """The passages that the setting `avoid` names."""
     text = instance["avoid"].item() if "avoid" in instance else ""
     words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
-    names = {name.replace("-", " "): name for name in (*GATES, *CLOSED)} | OTHER_NAMES
+    names = {name.replace("-", " "): name for name in PASSAGES} | OTHER_NAMES
     found = re.findall(rf"\b(?:{'|'.join(names)})\b|\w+", words)
     if unknown := [word for word in found if word not in names and word not in FILLERS]:
         raise InputError(
             f'names "{unknown[0]}", which is not a passage. {suggest(unknown[0], GATES)}'
         )
-    return frozenset(names[word] for word in found if word in names) & frozenset(GATES)
+    return frozenset(names[word] for word in found if word in names)
 
 
 def with_avoided(instance: xr.Dataset, avoid: str) -> xr.Dataset:

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirp_linopy.seas.chart import Chart
+from mirp_linopy.seas.chart import Chart, Nearest
 from mirp_linopy.seas.rivers import rivers
 from mirp_linopy.seas.sphere import divide, great_circle, norm, unit
 
 SHORE_STEP, OFF_THE_QUAY = 0.25, 0.02  # km
 # A port is on a river if it is this far from the sea, and the river is near and much nearer.
 INLAND, NEAR_RIVER = 4.0, 8.0
+# A river so many times as long as the way over land has been traced into another valley.
+MOST_WINDING = 4
+BY_A_LAKE = 15.0  # A port farther from a lake is taken to trade with the ocean.
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,15 @@ class Approach:
 def approach(chart: Chart, port: np.ndarray) -> Approach:
     if len(seen := _in_sight(chart, port)):
         return Approach(port[None], 0.0, seen)
-    way = np.array([port, _landing(chart, port)])
+    way = np.array([port, _landing(chart, port, chart.afloat)])
+    if _overland(way) > BY_A_LAKE:
+        way[1] = _landing(chart, port, chart.in_ocean)
     if (inland := _overland(way)) > INLAND:
         course = np.r_[[port], rivers().course(port)]
-        if _overland(course) < min(NEAR_RIVER, inland / 2):
+        plausible = great_circle(course[:-1], course[1:]).sum() < MOST_WINDING * (inland + INLAND)
+        if plausible and _overland(course) < min(NEAR_RIVER, inland / 2):
             afloat = len(_in_sight(chart, course[-1])) > 0
-            way = course if afloat else np.r_[course, [_landing(chart, course[-1])]]
+            way = course if afloat else np.r_[course, [_landing(chart, course[-1], chart.in_ocean)]]
     canal = chart.on_waterway(way[-1])
     if (chart.places[canal] == way[-1]).all():
         return Approach(way, _overland(way), np.array([canal]))
@@ -41,7 +47,7 @@ def approach(chart: Chart, port: np.ndarray) -> Approach:
 
 
 def distance_to_shore(chart: Chart, point: np.ndarray) -> float:
-    """To the nearest corner of a shore, in km."""
+    """In km, to the nearest corner."""
     balls = chart.coast.balls[len(chart.coast.pieces) :]
     apart = norm(balls[:, :3] - point)
     near = apart - balls[:, 3] <= (apart + balls[:, 3]).min()
@@ -57,9 +63,9 @@ def _in_sight(chart: Chart, point: np.ndarray) -> np.ndarray:
     return near[chart.coast.clears(point, chart.places[near])]
 
 
-def _landing(chart: Chart, point: np.ndarray) -> np.ndarray:
-    """The nearest spot on a waterway, or on a shore that ships can reach."""
-    marks = chart.places[[chart.afloat(point), chart.on_waterway(point)]]
+def _landing(chart: Chart, point: np.ndarray, afloat: Nearest) -> np.ndarray:
+    """The nearest spot on a waterway, or on a shore in sight of a place `afloat`."""
+    marks = chart.places[[afloat(point), chart.on_waterway(point)]]
     mark = marks[norm(marks - point).argmin()]
     farthest = norm(mark - point)
 
@@ -70,7 +76,7 @@ def _landing(chart: Chart, point: np.ndarray) -> np.ndarray:
     spots += OFF_THE_QUAY * unit(np.cross(ends, starts))[segment]
     spots = spots[(norm(spots - point) < farthest) & (starts != ends).any(axis=1)[segment]]
 
-    near = chart.places[chart.afloat(spots, 8)]
+    near = chart.places[afloat(spots, 8)]
     seen = chart.coast.clears(np.repeat(spots, 8, axis=0), near.reshape(-1, 3))
     spots = np.r_[spots[seen.reshape(-1, 8).any(axis=1)], [mark]]
     return spots[norm(spots - point).argmin()]

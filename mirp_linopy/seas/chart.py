@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from mirp_linopy.seas.barrier import Barrier
 from mirp_linopy.seas.cache import Arrays, cached
-from mirp_linopy.seas.passages import CLOSED, GATES, WATERWAYS
+from mirp_linopy.seas.passages import CLOSED, PASSAGES, WATERWAYS
 from mirp_linopy.seas.shorelines import LAKE, shorelines
 from mirp_linopy.seas.sphere import along, degrees, great_circle, vectors
 from mirp_linopy.seas.waypoints import OFFING, links, waypoints
@@ -29,6 +29,7 @@ class Chart:
 
     costs: of sailing from place to place: km, and a little more where there is little room.
     gated: the entries of `costs` that pass any gate.
+    ocean: whether each place is joined to the ocean, unlike one in Lake Victoria.
     """
 
     coast: Barrier
@@ -36,10 +37,15 @@ class Chart:
     room: np.ndarray
     costs: csr_array
     gated: np.ndarray
+    ocean: np.ndarray
 
     @cached_property
     def afloat(self) -> "Nearest":
         return Nearest(self.places, self.room > 0)
+
+    @cached_property
+    def in_ocean(self) -> "Nearest":
+        return Nearest(self.places, (self.room > 0) & self.ocean)
 
     @cached_property
     def offshore(self) -> "Nearest":
@@ -74,12 +80,12 @@ def chart() -> Chart:
     kept = cached("chart", "world", _survey)
     costs = csr_array((kept["costs"], kept["to"], kept["rows"]), (len(kept["room"]),) * 2)
     coast = Barrier(kept["pieces"], kept["balls"])
-    return Chart(coast, kept["places"], kept["room"], costs, kept["gated"])
+    return Chart(coast, kept["places"], kept["room"], costs, kept["gated"], kept["ocean"])
 
 
 def gates(avoid: Iterable[str]) -> Barrier:
     """The gates of the passages to `avoid`, and of those that are always closed."""
-    closed = CLOSED | {name: GATES[name] for name in avoid if name in GATES}
+    closed = CLOSED | {name: PASSAGES[name] for name in sorted(avoid)}
     lines = [along(vectors(line), 50) for line in closed.values()]
     return Barrier.of(np.concatenate(lines), [len(line) for line in lines])
 
@@ -97,9 +103,10 @@ def _survey() -> Arrays:
     km = great_circle(starts, ends).clip(min=1e-3)
     costs = km * (1 + NARROW / np.where((least > 0) & (least < OFFING), least, OFFING))
     # The sign carries "passes a gate" through the sorting into rows.
-    signed = np.where(gates(GATES).clears(starts, ends), costs, -costs).astype(np.float32)
+    signed = np.where(gates(PASSAGES).clears(starts, ends), costs, -costs).astype(np.float32)
     graph = coo_array((signed, pairs.T), (len(places),) * 2).tocsr()
     graph = (graph + graph.T).tocsr()
+    _, water = connected_components(abs(graph), connection="strong")
     return {
         "pieces": coast.pieces,
         "balls": coast.balls,
@@ -109,6 +116,7 @@ def _survey() -> Arrays:
         "to": graph.indices,
         "rows": graph.indptr,
         "gated": np.flatnonzero(graph.data < 0),
+        "ocean": water == np.bincount(water).argmax(),
     }
 
 

@@ -1,4 +1,4 @@
-"""The way down each river to the sea. It has no branches, so it is never a short cut."""
+"""The way down each river to the sea. There is one from each spot, so none joins two seas."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -14,21 +14,28 @@ from mirp_linopy.seas.shorelines import river_lines
 from mirp_linopy.seas.sphere import divide, norm, vectors
 
 STEP = 3.0  # km between points.
-TOUCHING = 2.0
+TOUCHING, NEAR_SEA = 2.0, 12.0
 # The data has gaps, at lakes and estuaries. Each km of a gap counts as so many of river.
-GAP_WEIGHT, WIDEST_GAP = 15, 120.0
+GAP_WEIGHT, WIDEST_GAP = 100, 60.0
 
 
 @dataclass(frozen=True)
 class Rivers:
-    """below: the next of `places` downstream of each, or a negative number at a mouth."""
+    """below: the next of `places` downstream of each, or a negative number at a mouth.
+
+    to_go: the km from each to the sea, with gaps weighted.
+    """
 
     places: np.ndarray
     below: np.ndarray
+    to_go: np.ndarray
 
     def course(self, point: np.ndarray) -> np.ndarray:
         """From the river nearest to `point`, down to its mouth."""
-        steps = [int(norm(self.places - point.astype(np.float32)).argmin())]
+        apart = norm(self.places - point.astype(np.float32))
+        # A broad river is drawn as two banks, and the nearer one may lead nowhere.
+        near = np.flatnonzero(apart < apart.min() + STEP)
+        steps = [near[(self.to_go[near] + 3 * apart[near]).argmin()]]
         while self.below[steps[-1]] >= 0:
             steps.append(self.below[steps[-1]])
         return self.places[steps].astype(float)
@@ -65,7 +72,11 @@ def _drain() -> Arrays:
 
     drains = np.isfinite(reach[:-1])
     renumbered = np.r_[drains.cumsum() - 1, -1].astype(np.int32)
-    return {"places": places[drains].astype(np.float32), "below": renumbered[below[:-1][drains]]}
+    return {
+        "places": places[drains].astype(np.float32),
+        "below": renumbered[below[:-1][drains]],
+        "to_go": reach[:-1][drains].astype(np.float32),
+    }
 
 
 def _points() -> tuple[np.ndarray, np.ndarray]:
@@ -79,12 +90,12 @@ def _points() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _mouths(places: np.ndarray, loose: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where a river is in the sea, or ends near it, and how far from it that is."""
+    """Where a river passes or ends near the sea, and how far from it that is."""
     sea, gaps = chart(), np.full(len(places), np.inf)
-    tree = KDTree(sea.places, balanced_tree=False)
-    for chosen, most in ((np.arange(len(places)), TOUCHING), (loose, WIDEST_GAP)):
+    tree = KDTree(sea.places[sea.ocean], balanced_tree=False)
+    for chosen, most in ((np.arange(len(places)), NEAR_SEA), (loose, WIDEST_GAP)):
         km, nearest = tree.query(places[chosen], distance_upper_bound=most)
         found = np.isfinite(km)
-        gaps[chosen[found]] = (km[found] - sea.room[nearest[found]]).clip(min=0)
+        gaps[chosen[found]] = (km[found] - sea.room[sea.ocean][nearest[found]]).clip(min=0)
     mouths = np.flatnonzero(np.isfinite(gaps))
     return mouths, gaps[mouths]

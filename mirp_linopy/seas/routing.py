@@ -1,7 +1,7 @@
 """The shortest tracks on the chart, pulled straight."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,23 +10,30 @@ from scipy.sparse.csgraph import dijkstra
 from mirp_linopy.seas.approaches import Approach, approach
 from mirp_linopy.seas.barrier import Barrier
 from mirp_linopy.seas.chart import Chart, chart, gates
+from mirp_linopy.seas.passages import ICEBOUND
 from mirp_linopy.seas.sphere import great_circle, vectors
-from mirp_linopy.seas.waypoints import OFFING, margin
+from mirp_linopy.seas.straightening import straightened
 
 Point = tuple[float, float]
+ARCTIC = 66.5
+BREADTH = 3.0  # km between the banks of a great river.
 NO_TRACK = np.empty((0, 3))
 
 
-def route(legs: Sequence[tuple[Point, Point]], avoid: Iterable[str]) -> list[np.ndarray]:
+def route(legs: Sequence[tuple[Point, Point]], avoid: Collection[str]) -> list[np.ndarray]:
     """The turning points of each leg. There are none where no water joins its ends."""
     ports = list(dict.fromkeys(port for leg in legs for port in leg))
-    router = Router(chart(), gates(avoid), [approach(chart(), vectors(port)) for port in ports])
-    destinations = defaultdict(list)
+    approaches = [approach(chart(), vectors(port)) for port in ports]
+    destinations: dict[tuple[Point, bool], list[Point]] = defaultdict(list)
     for origin, destination in legs:
-        destinations[origin].append(destination)
+        destinations[origin, min(origin[1], destination[1]) > ARCTIC].append(destination)
+    routers = {
+        arctic: Router(chart(), gates({*avoid, *([] if arctic else ICEBOUND)}), approaches)
+        for arctic in {arctic for _, arctic in destinations}
+    }
     found = {}
-    for origin, others in destinations.items():
-        tracks = router.tracks(ports.index(origin), [ports.index(port) for port in others])
+    for (origin, arctic), others in destinations.items():
+        tracks = routers[arctic].tracks(ports.index(origin), list(map(ports.index, others)))
         found |= {(origin, port): track for port, track in zip(others, tracks, strict=True)}
     return [found[leg] for leg in legs]
 
@@ -59,9 +66,10 @@ class Router:
             for path, end in zip(paths, ends, strict=True)
         ]
         rooms = [np.r_[0, self.chart.room[path], 0] for path in paths]
+        lines = straightened(lines, rooms, self.chart.coast, self.shut)
         return [
             _joined(start.way, line, end.way) if path else NO_TRACK
-            for path, line, end in zip(paths, self._straightened(lines, rooms), ends, strict=True)
+            for path, line, end in zip(paths, lines, ends, strict=True)
         ]
 
     def _paths(self, origin: int, destinations: list[int]) -> list[list[int]]:
@@ -82,29 +90,13 @@ class Router:
             paths.append(path[-2::-1])
         return paths
 
-    def _straightened(self, lines: list[np.ndarray], rooms: list[np.ndarray]) -> list[np.ndarray]:
-        """Without each turn whose neighbours have clear water between them."""
-        points, room = np.concatenate(lines), np.concatenate(rooms)
-        line = np.repeat(np.arange(len(lines)), [len(points) for points in lines])
-        # Turns on the open sea go first. Else one of them could take the place of a cape.
-        for least in (2 * OFFING, 0):
-            before = 0
-            while before != (before := len(points)):
-                for parity in (1, 0):
-                    step = np.arange(len(line)) - np.searchsorted(line, line)
-                    turns = np.flatnonzero((room > least) & (step % 2 == parity))
-                    a, b = points[turns - 1], points[turns + 1]
-                    offing = margin(np.minimum(room[turns - 1], room[turns + 1]), room[turns])
-                    clear = self.chart.coast.clears(a, b, offing) & self.shut.clears(a, b)
-                    points, room, line = (
-                        np.delete(values, turns[clear], axis=0) for values in (points, room, line)
-                    )
-        return np.split(points, np.flatnonzero(np.diff(line)) + 1)
-
 
 def _joined(out: np.ndarray, at_sea: np.ndarray, back: np.ndarray) -> np.ndarray:
     """Two ports on one river meet where their ways do, and not at its mouth."""
-    both = min(len(out), len(back))
-    if shared := (out[-both:] == back[-both:]).all(axis=1).sum():
-        return np.r_[out[: len(out) - shared + 1], back[: len(back) - shared][::-1]]
-    return np.r_[out[:-1], at_sea, back[-2::-1]]
+    if (out[-1] != back[-1]).any():
+        return np.r_[out[:-1], at_sea, back[-2::-1]]
+    apart = great_circle(out[:, None], back)
+    down, up = (np.r_[0, great_circle(way[:-1], way[1:]).cumsum()] for way in (out, back))
+    total = np.where(apart < BREADTH, down[:, None] + apart + up, np.inf)
+    last, first = np.unravel_index(total.argmin(), total.shape)
+    return np.r_[out[: last + 1], back[: first + 1][::-1]]

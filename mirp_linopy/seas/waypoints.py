@@ -1,6 +1,7 @@
 """Where a ship may turn: off the coast, in the middle of channels, and on the open sea."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,11 @@ from mirp_linopy.seas.barrier import Barrier
 from mirp_linopy.seas.sphere import RADIUS, divide, lattice, norm, unit
 
 OFFING = 6.0  # km that a ship keeps from the shore, where it can.
-LEAST_ROOM = 0.1  # Half the width of the narrowest channel.
+LEAST_ROOM = 0.07  # Half the width of the narrowest channel.
 OPEN_SEA = 120.0  # km between waypoints far from land.
 SHORE_STEP = 2.0
+THREADS = 4
+WINDING = 2.0  # A channel with more room than this has waypoints to spare.
 ICE = RADIUS * np.sin(np.radians([-60, 72]))  # Beyond these, narrow channels are left out.
 # A circle that is stopped from the side lies in a cove, and not in a channel.
 LEAST_AHEAD = 0.8
@@ -37,20 +40,27 @@ def waypoints(coast: Barrier, points: np.ndarray, counts: list[int]) -> Waypoint
     useful = (room >= np.where(icebound, 1, LEAST_ROOM)) & (ahead >= LEAST_AHEAD)
     shore, seaward, room = shore[useful], seaward[useful], room[useful]
     places = shore + seaward * room[:, None]
-    kept, stands_for = _thinned(places, room)
+    stands_for = _thinned(places, room)
+    # Where thinning would break a winding channel, the places on both sides of the break stay.
+    turns = np.flatnonzero((np.diff(stands_for) != 0) & (room[1:] < WINDING))
+    turns = turns[~_in_sight(coast, places, room, stands_for[turns], stands_for[turns + 1])]
+    turns = turns[_in_sight(coast, places, room, turns, turns + 1)]
+    order = np.c_[stands_for, stands_for].ravel()
+    order[2 * turns + 1], order[2 * turns + 2] = turns, turns + 1
+    kept, coastwise = np.unique(order[np.diff(order, prepend=-1) != 0], return_inverse=True)
 
     outer = kept[room[kept] == OFFING]
     outer_room, _ = coast.room(shore[outer], seaward[outer], OPEN_SEA / 3)
     outer, outer_room = outer[outer_room >= 2 * OFFING], outer_room[outer_room >= 2 * OFFING]
     outer_places = shore[outer] + seaward[outer] * outer_room[:, None]
-    outer, _ = _thinned(outer_places, outer_room)
+    outer = np.unique(_thinned(outer_places, outer_room))
 
     ocean = lattice(OPEN_SEA)
     ocean = ocean[coast.clears(ocean, ocean, OPEN_SEA / 3)]
     return Waypoints(
         RADIUS * unit(np.concatenate([places[kept], outer_places[outer], ocean])),
         np.concatenate([room[kept], outer_room[outer], np.full(len(ocean), OPEN_SEA / 3)]),
-        stands_for,
+        coastwise,
     )
 
 
@@ -63,16 +73,18 @@ def links(coast: Barrier, marks: Waypoints) -> np.ndarray:
     codes.sort()
     pairs = np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], count))
     pairs = pairs[pairs[:, 0] != pairs[:, 1]].astype(np.int32)
-    clear = [
-        coast.clears(marks.places[a], marks.places[b], margin(marks.room[a], marks.room[b]))
-        for a, b in (batch.T for batch in np.array_split(pairs, 16))
-    ]
-    return pairs[np.concatenate(clear)]
+    with ThreadPoolExecutor(THREADS) as pool:
+        clear = pool.map(
+            lambda batch: _in_sight(coast, marks.places, marks.room, *batch.T),
+            np.array_split(pairs, 64),
+        )
+    return pairs[np.concatenate(list(clear))]
 
 
-def margin(room: np.ndarray, other_room: np.ndarray) -> np.ndarray:
-    """How near to the shore a ship may pass between two waypoints."""
-    return 0.4 * np.minimum(room, other_room).clip(max=OFFING)
+def _in_sight(
+    coast: Barrier, places: np.ndarray, room: np.ndarray, a: np.ndarray, b: np.ndarray
+) -> np.ndarray:
+    return coast.clears(places[a], places[b], 0.2 * np.minimum(room[a], room[b]).clip(max=OFFING))
 
 
 def _lookouts(points: np.ndarray, counts: list[int]) -> tuple[np.ndarray, np.ndarray]:
@@ -96,17 +108,16 @@ def _lookouts(points: np.ndarray, counts: list[int]) -> tuple[np.ndarray, np.nda
     return shore[useful], seaward[useful]
 
 
-def _thinned(places: np.ndarray, room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """One place in each cell about as wide as its room, and which of those stands for each."""
+def _thinned(places: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """The place that stands for each: one in every cell about as wide as the water."""
     level = np.floor(np.log2(room / OFFING))
     cells = np.floor(places / (2 * OFFING * 2**level)[:, None]).astype(np.int64)
     codes = cells @ [1 << 38, 1 << 19, 1] * 16 + level.astype(int)
-    order = np.lexsort((-room, codes))
+    order = np.lexsort((room, codes))  # The narrowest spot has the view both ways.
     is_first = np.r_[True, np.diff(codes[order]) != 0]
-    kept = np.sort(order[is_first])  # In the shore's order, near places are near in memory.
     stands_for = np.empty(len(places), int)
-    stands_for[order] = np.searchsorted(kept, order[is_first])[is_first.cumsum() - 1]
-    return kept, stands_for
+    stands_for[order] = order[is_first][is_first.cumsum() - 1]
+    return stands_for
 
 
 def _neighbours(marks: Waypoints) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -118,6 +129,6 @@ def _neighbours(marks: Waypoints) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         tier = np.flatnonzero(marks.room >= least)
         tree = KDTree(marks.places[tier], leafsize=16, balanced_tree=False)
         for asking, wanted in ((tier, count + 1), (below[marks.room[below] < least], count // 3)):
-            nearest = tree.query(marks.places[asking], wanted)[1]
+            nearest = tree.query(marks.places[asking], wanted, workers=THREADS)[1]
             yield np.repeat(asking, wanted), tier[nearest].ravel()
         below = tier
