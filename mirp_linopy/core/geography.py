@@ -87,6 +87,20 @@ def note_estimates(instance: xr.Dataset, source: str) -> None:
         logger.warning("%s: %s", source, note)
 
 
+def note_other_distances(instance: xr.Dataset, planned: xr.Dataset, source: str) -> None:
+    """Say so if a plan was made, for `planned`, with other distances than `instance` has."""
+    if "distance" not in planned or not planned.indexes["port"].equals(instance.indexes["port"]):
+        return
+    then, now = _given(planned), distances(instance).values
+    if (change := np.nan_to_num(abs(now - then))).max() > 1:
+        i, j = np.unravel_index(change.argmax(), change.shape)
+        logger.warning(
+            '%s: was made with other distances, such as %.0f km from "%s" to "%s" for %.0f. '
+            "To check it with its own, give the plan as the instance too.",
+            *(source, then[i, j], *instance.port.values[[i, j]], now[i, j]),
+        )
+
+
 def _given(instance: xr.Dataset) -> np.ndarray:
     """A distance that is given one way also serves for the way back."""
     blank = _by_leg(instance, np.full((instance.sizes["port"],) * 2, np.nan))

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.geography import note_other_distances
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.core.optimality import with_bound
 from mirp_linopy.core.plan import Plan
@@ -49,6 +50,8 @@ def checked_plan(instance: xr.Dataset, source: Source, formulation: str | None =
     place = str(source) if isinstance(source, Path) else "the plan"
     if isinstance(source, Path) and source.suffix.lower() == ".nc":
         source = netcdf.read_plan(source)
+    if isinstance(source, Plan):
+        note_other_distances(instance, source.instance, place)
     if not isinstance(source, Path):
         given = source.calls if isinstance(source, Plan) else source
         calls = call_tables.conform_calls(given, instance, place)
