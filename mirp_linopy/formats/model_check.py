@@ -13,6 +13,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.model_file import model_suffix
 from mirp_linopy.formats.names import from_lp, to_lp
 from mirp_linopy.formats.program import WHOLE, Program
+from mirp_linopy.formats.scratch import plainly_named
 
 # Our files hold 15 digits. MIRPLib's own round their numbers.
 PRECISION = 1e-12
@@ -30,7 +31,9 @@ def require_same_model(program: Program, path: Path) -> bool:
         raise InputError(f"{path}: no such file. Check the path, or leave out model_file.")
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+    with plainly_named(path) as file:
+        status = highs.readModel(str(file))
+    if status == highspy.HighsStatus.kError:
         raise InputError(f"{path}: is damaged or no model. Export it again, or leave it out.")
     read = highs.getLp()
     columns, rows = (pl.Series(n, dtype=pl.String) for n in (read.col_names_, read.row_names_))

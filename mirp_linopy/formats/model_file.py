@@ -15,6 +15,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.formats.names import to_lp
 from mirp_linopy.formats.program import Program
+from mirp_linopy.formats.scratch import plainly_named
 
 LAST_WORD = {".mps": b"ENDATA", ".lp": b"end"}
 BLOCK_BYTES = 2**20
@@ -41,15 +42,15 @@ def write_model(program: Program, path: Path) -> None:
             rename(position, name)
     with atomic_file(path) as staged:
         plain = staged.with_name(f"plain-{staged.stem}{suffix}")
+        with plainly_named(plain) as file:
+            status = highs.writeModel(str(file))
         # HiGHS does not notice a write that fails, so look at how the file ends.
-        if highs.writeModel(str(plain)) == highspy.HighsStatus.kError or not _ends_well(
-            plain, suffix
-        ):
+        if status == highspy.HighsStatus.kError or not _ends_well(plain, suffix):
             raise OSError(errno.EIO, "the file was cut short")
         packs = path.suffix.lower() == ".gz"
         with (
-            staged.open("wb") as file,
-            gzip.GzipFile("", "wb", 6, file, mtime=0) if packs else nullcontext(file) as target,
+            staged.open("wb") as raw,
+            gzip.GzipFile("", "wb", 6, raw, mtime=0) if packs else nullcontext(raw) as target,
         ):
             blocks = _blocks(plain)
             target.writelines(_for_all_readers(blocks, program) if suffix == ".lp" else blocks)

@@ -16,6 +16,7 @@ from mirp_linopy.core.limits import MOST_CELLS, require_size
 from mirp_linopy.core.plan import Plan, Verdict, Violation, table
 from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.formats.netcdf_file import ONE_AT_A_TIME, damaged, open_netcdf
+from mirp_linopy.formats.scratch import plainly_named
 from mirp_linopy.problems import problem_of
 
 if TYPE_CHECKING:
@@ -163,10 +164,10 @@ def _write(groups: dict[str, xr.Dataset], path: Path) -> None:
         {name: _retyped(group, "OT", str) for name, group in groups.items()}
     )
     # An exception in the midst of a write leaves xarray waiting for its own lock.
-    with uninterrupted(), atomic_file(path) as staged:
+    with uninterrupted(), atomic_file(path) as staged, plainly_named(staged) as file:
         try:
             with ONE_AT_A_TIME:
-                tree.to_netcdf(staged, engine="netcdf4")
+                tree.to_netcdf(file, engine="netcdf4")
         except RuntimeError as error:  # How netCDF4 reports a full disk.
             raise OSError(str(error)) from error
 

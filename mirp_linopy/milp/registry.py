@@ -1,20 +1,19 @@
 """Solvers by name, or by a command template."""
 
 import shutil
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
 from math import nan
-from pathlib import Path
 
 import numpy as np
 
 from mirp_linopy.core.errors import InputError, SolverError, suggest
 from mirp_linopy.core.waiting import Abandoned
 from mirp_linopy.formats.program import Program
+from mirp_linopy.formats.scratch import scratch_folder
 from mirp_linopy.milp.external import cbc, glpk, packages, template
 from mirp_linopy.milp.external.run import Run
 from mirp_linopy.milp.highs import run_highs
@@ -109,13 +108,13 @@ def _settle(run: Callable[[Job, OnUpdate], Outcome], job: Job) -> Outcome:
 
 def _run_external(name: str, job: Job, on_update: OnUpdate) -> Outcome:
     solver = EXTERNAL.get(name) or External(f"`{name}`", partial(template.solve, name), "")
-    with tempfile.TemporaryDirectory(prefix="mirp-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         try:
-            return solver.solve(Run(solver.title, job, Path(folder), on_update))
+            return solver.solve(Run(solver.title, job, folder, on_update))
         except Abandoned:
             return Outcome("stopped")
         except OSError as error:
             raise SolverError(
                 f"{solver.title} cannot be run ({error}). Check that its log, {job.log}, can be "
-                f"written, and that {Path(folder).parent} has free space."
+                f"written, and that {folder.parent} has free space."
             ) from error

@@ -10,6 +10,7 @@ import mirp_linopy as mirp
 from mirp_linopy.cli import main
 from mirp_linopy.core.paths import user_path
 from mirp_linopy.formats.atomic import PATIENTLY, atomic_file, atomic_folder, require_writable
+from mirp_linopy.formats.scratch import plainly_named
 from mirp_linopy.study.cases import folder_name
 
 
@@ -104,3 +105,18 @@ def test_a_tilde_is_the_home_folder_in_every_path(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["~$fleet.xlsx", "~plan.nc", "./a/~/b", "~no-such-user/plan.nc"])
 def test_any_other_tilde_is_part_of_a_name(name):
     assert user_path(name) == Path(name)
+
+
+def test_libraries_get_no_accented_path_on_windows(held, tmp_path, monkeypatch):
+    (home := tmp_path / "José").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(home))
+    monkeypatch.setenv("PROGRAMDATA", str(tmp_path))
+    for written in (False, True):
+        with plainly_named(home / "港.lp.gz") as file:
+            assert str(file).isascii() and file.suffixes == [".lp", ".gz"]
+            assert file.exists() == written
+            file.write_text(f"{written}")
+        assert contents(home) == {"港.lp.gz": "False"}
+    mirp.convert(shuttle(), home / "Łódź.nc")
+    assert mirp.load(home / "Łódź.nc").attrs["name"] == "shuttle"
+    assert [path.name for path in tmp_path.iterdir()] == ["José"]
