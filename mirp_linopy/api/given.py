@@ -50,7 +50,7 @@ def as_plan(given: object) -> Plan:
     plan = plan_or_path(given)
     if isinstance(plan, Plan):
         return plan
-    if plan.suffix.lower() in (".csv", ".xlsx", ".xlsm"):
+    if plan.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".ods", ".xls"):
         raise InputError(
             f"{given}: is not a plan with its instance, as a .nc file is. If it holds port calls, "
             f"run `mirp check INSTANCE {given} -o plan.nc`, and give plan.nc."

@@ -101,8 +101,32 @@ def relation_faults(instance: xr.Dataset, fields: Collection[str]) -> Iterator[F
         lows, highs = field_values(instance, low), field_values(instance, high)
         if "time" not in FIELDS[low].dims:
             highs = highs.isel(time=0, drop=True, missing_dims="ignore")
+        wrong = lows > highs
+        if wrong.any():  # Where the limit was left blank, that is the fault.
+            given = is_given(instance[high]) if high in instance else xr.DataArray(False)
+            given = given.isel(time=0, drop=True, missing_dims="ignore")
+            message = f"is blank, so it is {{high:g}}, below {low} ({{low:g}}). Fill it in."
+            yield from faults_where(wrong & ~given, high, message, low=lows, high=highs)
+            wrong = wrong & given
         message = f"is {{low:g}}, above {high} ({{high:g}}). Lower it, or raise {high}."
-        yield from faults_where(lows > highs, low, message, low=lows, high=highs)
+        yield from faults_where(wrong, low, message, low=lows, high=highs)
+
+
+def without_faulty_values(instance: xr.Dataset, faults: Collection[Fault]) -> xr.Dataset | None:
+    """`instance` with blanks for its `faults`, so that its problem's rules can be tried as well.
+
+    None if too much is wrong for them to mean anything.
+    """
+    if len(faults) >= MOST_FAULTS_OF_A_KIND:
+        return None
+    for fault in faults:
+        if fault.field == "role" or not fault.at or "time" in fault.at:
+            return None
+        if fault.field in instance:
+            values = instance[fault.field].copy()
+            values.loc[dict(fault.at)] = "" if FIELDS[fault.field].is_text else np.nan
+            instance = instance.assign({fault.field: values})
+    return instance
 
 
 def sea_faults(instance: xr.Dataset) -> Iterator[Fault]:

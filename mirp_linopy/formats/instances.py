@@ -10,16 +10,19 @@ from mirp_linopy.formats.mirplib.layout import FILES
 from mirp_linopy.formats.mirplib.reader import read_mirplib, refuse_summary
 from mirp_linopy.formats.mirplib.writer import write_mirplib
 from mirp_linopy.formats.tables.files import YAML_SUFFIXES, csv_files, read_tables, write_tables
+from mirp_linopy.formats.tables.workbook import WORKBOOKS
 from mirp_linopy.problems import validate
 
-FORMATS = "a workbook (.xlsx), a YAML file, a .nc file, or a folder of CSV or MIRPLib files"
+FORMATS = (
+    "a workbook (.xlsx, .ods, .xls), a YAML file, a .nc file, or a folder of CSV or MIRPLib files"
+)
 FOLDER_FORMATS = ("tables", "mirplib")
 NETCDF_SUFFIXES = (".nc", ".nc4")
 TABLE_SUFFIXES = (".xlsx", *YAML_SUFFIXES)
 MENDS = {
     ".csv": "Give the folder that holds all the tables.",
     ".zip": "Unpack it, and give the folder of one instance.",
-    **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "Save it as .xlsx."),
+    **dict.fromkeys((".xlsb", ".numbers"), "Save it as .xlsx."),
 }
 
 
@@ -28,7 +31,7 @@ def read_instance(path: Path, problem: str | None = None) -> xr.Dataset:
     suffix = path.suffix.lower()
     if path.is_dir():
         return _read_folder(path, problem)
-    if suffix in (*TABLE_SUFFIXES, ".xlsm"):
+    if suffix in (*YAML_SUFFIXES, *WORKBOOKS):
         return read_tables(path, problem)
     if suffix in NETCDF_SUFFIXES:
         instance = netcdf.read_instance(path)

@@ -16,10 +16,12 @@ from mirp_linopy.core.provenance import provenance
 from mirp_linopy.formats import calls as call_tables
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.solutions import files as solutions
+from mirp_linopy.formats.tables.files import CSV_SUFFIXES
+from mirp_linopy.formats.tables.workbook import WORKBOOKS
 from mirp_linopy.problems import problem_of
 
 WRITTEN_TABLES = (".csv", ".xlsx")
-CALL_TABLES = (*WRITTEN_TABLES, ".xlsm")
+CALL_TABLES = (*CSV_SUFFIXES, *WORKBOOKS)
 
 Source: TypeAlias = Plan | pd.DataFrame | Path
 

@@ -18,6 +18,8 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+# The characters from which a code page is told.
+SAMPLED = 5_000_000
 END_OF_FILE_MARK = "\x1a"
 # What other code pages look like in Windows-1252: long runs of accents, signs that no name has,
 # and signs or capitals in the middle of a word.
@@ -50,15 +52,22 @@ def read_text(path: Path) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
+        # A last letter that lacks its end is UTF-8, if the rest has shown that.
+        is_cut = error.reason == "unexpected end of data" and not content[: error.start].isascii()
+        if encoding or is_cut:
             raise InputError(
-                f"{path}: is cut short or damaged at byte {error.start} of its {encoding.upper()}. "
-                "Save it again as UTF-8."
+                f"{path}: is cut short or damaged at byte {error.start} of its "
+                f"{(encoding or 'utf-8').upper()}. Copy it again, or save it as UTF-8."
             ) from None
         text = _as_western(content, path)
+    if text.endswith("\0") and "\0" not in text.rstrip("\0"):
+        raise InputError(f"{path}: ends in empty bytes, so it was cut off. Copy it again.")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file. Save it as text, in UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip(END_OF_FILE_MARK))
+    text = text.lstrip("\ufeff").rstrip(END_OF_FILE_MARK)
+    if "\r\r" in text:
+        text = re.sub(r"(?<!\r)\r+\n", "\n", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def tidy(text: str) -> str:
@@ -90,7 +99,7 @@ def _as_western(content: bytes, path: Path) -> str:
     text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         return text
-    if garbled := GARBLED.search(text):
+    if garbled := GARBLED.search(text, 0, SAMPLED):
         line = text.count("\n", 0, garbled.start()) + 1
         raise InputError(
             f"{path}, line {line}: is neither UTF-8 nor Western European text, and its code page "

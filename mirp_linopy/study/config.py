@@ -186,11 +186,8 @@ class Change(Section):
                 key = "from and until" if dim == "time" else dim
                 raise ValueError(f"{field.name} does not vary by {dim}. Leave out {key}.")
         fits = isinstance(self.to, str | int if field.is_text else int | float)
-        fits |= (
-            field.kind != "flag"
-            and isinstance(self.to, str)
-            and re.search(r"\d", self.to) is not None
-        )
+        if isinstance(self.to, str) and field.kind != "flag":
+            fits |= field.is_moment or any(map(str.isdigit, self.to))
         if verb == "set" and not fits:
             wanted = {"flag": "true or false"}.get(field.kind, "a number")
             raise ValueError(

@@ -18,9 +18,9 @@ from mirp_linopy.core.instance import (
     with_horizon,
     without_commitments,
 )
-from mirp_linopy.formats.tables.cells import CellError, Notation
+from mirp_linopy.formats.tables.cells import CellError
 from mirp_linopy.formats.tables.labels import Calendar
-from mirp_linopy.formats.tables.settings import field_value
+from mirp_linopy.formats.tables.values import lone_value
 from mirp_linopy.problems import problem_of, validate
 from mirp_linopy.study.config import Change
 
@@ -127,7 +127,7 @@ def _value(instance: xr.Dataset, field: Field, given: Any) -> float | str:
         return str(given) if field.is_text else float(given)
     start, hours = (field_values(instance, name) for name in ("start_date", "period_hours"))
     try:
-        return field_value(field, given, Notation(), Calendar(start.item(), float(hours)))
+        return lone_value(field, given, Calendar(start.item(), float(hours)))
     except CellError as error:
         raise InputError(f"{field.name} {error}") from None
 

@@ -6,6 +6,7 @@ period 0 was. Each function returns the instance as it then ran, and the calls.
 
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
 from math import ceil
 from pathlib import Path
 from statistics import median_low
@@ -22,17 +23,19 @@ from mirp_linopy.formats.calls.reader import (
     stated_horizon,
 )
 from mirp_linopy.formats.tables.cells import Cell, CellError, as_text
-from mirp_linopy.formats.tables.table import Table
+from mirp_linopy.formats.tables.findings import without_notes
+from mirp_linopy.formats.tables.table import Table, in_two_steps
 
 
 def read_earlier(path: Path, instance: xr.Dataset) -> tuple[xr.Dataset, pd.DataFrame]:
-    return _read(sheet_in(path), instance, stated_horizon(path))
+    horizon = stated_horizon(path)
+    return in_two_steps(partial(sheet_in, path), lambda found: _read(found[0], instance, horizon))
 
 
 def conform_earlier(
     calls: object, instance: xr.Dataset, source: str
 ) -> tuple[xr.Dataset, pd.DataFrame]:
-    return _read(sheet_of(calls, instance, source), instance, None)
+    return _read(sheet_of(calls, instance, source)[0], instance, None)
 
 
 def _read(
@@ -59,7 +62,9 @@ class _EarlierReader(CallReader):
     def origin(self, sheet: Table) -> float:
         """The instance's moment at the table's period 0, by most of its rows."""
         origins = []
-        for record in sheet.records(self.known, []):
+        with without_notes():
+            records = self.records(sheet, [])
+        for record in records:
             for column in DATE_COLUMNS.keys() & self.columns:
                 period, date = record[column], record[DATE_COLUMNS[column]]
                 if period is not None and date is not None:

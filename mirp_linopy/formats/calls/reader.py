@@ -1,6 +1,10 @@
 """From a table of port calls to the DataFrame that checkers replay."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from math import floor, inf
 from pathlib import Path
 
 import pandas as pd
@@ -10,22 +14,44 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import CALL_COLUMNS, table
 from mirp_linopy.core.validation import LARGEST_NUMBER
-from mirp_linopy.formats.calls.layout import CALLS, DATE_COLUMNS, SUMMARY, SUMMARY_COLUMNS
-from mirp_linopy.formats.tables.cells import Cell, CellError, as_flag, as_text, as_whole
+from mirp_linopy.formats.calls.layout import (
+    CALLS,
+    CLOCK_COLUMNS,
+    DATE_COLUMNS,
+    NUMBERS,
+    SUMMARY,
+    SUMMARY_COLUMNS,
+    columns_of,
+)
+from mirp_linopy.formats.tables.cells import (
+    Cell,
+    CellError,
+    as_flag,
+    as_text,
+    as_whole,
+    looks_like_date,
+    split_unit,
+)
+from mirp_linopy.formats.tables.clocks import with_clock
 from mirp_linopy.formats.tables.csv_file import read_csv
+from mirp_linopy.formats.tables.doubts import doubt_thousands
+from mirp_linopy.formats.tables.findings import gathered, note, stop_if_flooded
 from mirp_linopy.formats.tables.frames import table_of
-from mirp_linopy.formats.tables.labels import Calendar, Names
+from mirp_linopy.formats.tables.headings import Columns
+from mirp_linopy.formats.tables.labels import ROUNDING, Calendar, Names
 from mirp_linopy.formats.tables.table import (
-    MOST_TITLE_ROWS,
+    FIRST_CELLS,
+    UNKNOWN_UNIT,
     Record,
     Table,
-    header_position,
     heading,
+    in_two_steps,
 )
-from mirp_linopy.formats.tables.workbook import read_workbook
+from mirp_linopy.formats.tables.totals import without_totals
+from mirp_linopy.formats.tables.values import Values, under_heading
+from mirp_linopy.formats.tables.workbook import WORKBOOKS, read_workbook
 from mirp_linopy.problems import problem_of
 
-WORKBOOKS = (".xlsx", ".xlsm")
 SOLVER_NOISE = 1e-9
 # Spreadsheets drop the seconds of a date when they save it as text.
 DATE_SLACK_HOURS = 1 / 60
@@ -33,36 +59,40 @@ DATE_SLACK_HOURS = 1 / 60
 
 def read_calls(path: Path, instance: xr.Dataset) -> pd.DataFrame:
     """The port calls in a CSV file, or in a workbook's sheet "calls" or its only sheet."""
-    return CallReader(instance).read(sheet_in(path))
+    return in_two_steps(partial(sheet_in, path), lambda found: CallReader(instance).read(*found))
 
 
-def sheet_in(path: Path) -> Table:
+def sheet_in(path: Path, most: float = inf) -> list[Table]:
+    """The one table of calls, up to `most` cells."""
     if path.suffix.lower() not in WORKBOOKS:
-        return read_csv(path, {*CALL_COLUMNS, *DATE_COLUMNS.values()})
-    sheets = read_workbook(path, lambda name: name == CALLS)
-    sheets = sheets or [sheet for sheet in read_workbook(path, bool) if sheet.rows]
+        return [read_csv(path, columns_of(), most)]
+    sheets = read_workbook(path, lambda name: name == CALLS, most)
+    sheets = sheets or [sheet for sheet in read_workbook(path, bool, most) if sheet.rows]
     if len(sheets) != 1:
         raise InputError(f'{path}: has no sheet "{CALLS}". Give the port calls\' sheet that name.')
-    return sheets[0]
+    return sheets
 
 
 def conform_calls(calls: object, instance: xr.Dataset, source: str) -> pd.DataFrame:
     """A DataFrame, or rows as dicts, with the columns and types of the instance's problem."""
-    return CallReader(instance).read(sheet_of(calls, instance, source))
+    sheet = partial(
+        sheet_of, list(calls) if isinstance(calls, Iterator) else calls, instance, source
+    )
+    return in_two_steps(sheet, lambda found: CallReader(instance).read(*found))
 
 
-def sheet_of(calls: object, instance: xr.Dataset, source: str) -> Table:
+def sheet_of(calls: object, instance: xr.Dataset, source: str, most: float = inf) -> list[Table]:
     if isinstance(calls, list | tuple) and not calls:
         calls = table(problem_of(instance).call_columns, [])
-    return table_of(CALLS, source, calls, {*CALL_COLUMNS, *DATE_COLUMNS.values()})
+    return [table_of(CALLS, source, calls, columns_of(), most=most)]
 
 
 def stated_horizon(path: Path) -> int | None:
     """The horizon that a plan's workbook was made for. A CSV file states none."""
     if path.suffix.lower() not in WORKBOOKS:
         return None
-    for sheet in read_workbook(path, lambda name: name == SUMMARY):
-        for record in sheet.records(SUMMARY_COLUMNS, []):
+    for sheet in read_workbook(path, lambda name: name == SUMMARY, FIRST_CELLS):
+        for record in sheet.records(Columns(SUMMARY_COLUMNS), []):
             if heading(record["item"]) == "horizon":
                 try:
                     return as_whole(sheet.notation.number(record["value"]))
@@ -88,21 +118,22 @@ class CallReader:
         self.single_hold = set(instance.vessel.values[lacking.broadcast_like(instance.vessel)])
         start, hours = (field_values(instance, name) for name in ("start_date", "period_hours"))
         self.calendar = Calendar(start.item(), float(hours))
-        dates = [DATE_COLUMNS[column] for column in self.columns if column in DATE_COLUMNS]
-        self.known = [*self.columns, *dates, "pinned"]
+        self.known = columns_of(tuple(self.columns))
+        self.values = Values(self.calendar)
+        self.values.amounts.beside_instance()
 
     def read(self, sheet: Table) -> pd.DataFrame:
-        faults: list[str] = []
-        records = list(sheet.records(self.known, faults))
-        missing = self._missing_columns(sheet, self.known)
-        if missing:
-            raise InputError(
-                *faults,
+        faults = list(sheet.faults)
+        for line in sheet.notes:
+            note(line)
+        records = self.records(sheet, faults)
+        if missing := self._missing_columns(sheet):
+            faults.append(
                 f"{sheet.place}: has no column {', '.join(missing)}. "
-                f"Port calls have the columns {', '.join(self.columns)}.",
+                f"Port calls have the columns {', '.join(self.columns)}."
             )
         rows, pins = [], any("pinned" in record.columns for record in records)
-        columns = (*self.columns, "pinned") if pins else self.columns
+        columns = [name for name in self.columns if name not in missing] + ["pinned"] * pins
         for record in records:
             row = []
             for column in columns:
@@ -111,23 +142,48 @@ class CallReader:
                 try:
                     row.append(self._value(record, column, given))
                 except CellError as error:
+                    given = error.column if isinstance(error, _DateError) else given
                     faults.append(f"{record.where(given)}: {given} {error}")
             rows.append(row)
+            stop_if_flooded(faults, sheet.place)
+        self.values.amounts.settle(faults)
         if faults:
-            raise InputError(*faults)
-        return table(columns, rows)
+            raise InputError(*gathered(faults))
+        if records:
+            doubt_thousands(records, "quantity", NUMBERS["quantity"])
+        at = columns.index("quantity")
+        for row in rows:
+            row[at] = self.values.amounts.converted(row[at])  # type: ignore[arg-type]
+        return table(tuple(columns), rows)
+
+    def records(self, sheet: Table, faults: list[str]) -> list[Record]:
+        """The rows that are calls, with each time of day joined to its date."""
+        records = without_totals(sheet.records(self.known, faults), self.names, self._is_name)
+        for column, clock in CLOCK_COLUMNS.items():
+            headed, date = records[0].columns if records else {}, DATE_COLUMNS[column]
+            if clock in headed and date in headed:
+                records = with_clock(records, date, clock, date, faults)
+            elif clock in headed and column in headed:
+                faults.append(f"{sheet.place}: has both {column} and {clock}. Keep one.")
+            elif clock in headed:
+                columns = {column if name == clock else name: at for name, at in headed.items()}
+                units = {**records[0].units, column: records[0].unit(clock)}
+                records = [replace(record, columns=columns, units=units) for record in records]
+        return records
+
+    def _is_name(self, record: Record, key: str) -> bool:
+        return self.names[key].find(str(record[key])) is not None
 
     def name(self, column: str, cell: Cell) -> str:
         return self.names[column].require(cell)
 
-    def _missing_columns(self, sheet: Table, known: list[str]) -> list[str]:
-        top = [row.cells for row in sheet.rows[:MOST_TITLE_ROWS]]
-        start = header_position(top, known)
-        headed = set() if start is None else set(map(heading, top[start]))
+    def _missing_columns(self, sheet: Table) -> list[str]:
+        headed = sheet.headed(self.known)
         return [
             column
             for column in self.columns
-            if not headed & {column, DATE_COLUMNS.get(column)} and self._is_a_choice(column)
+            if not headed & {column, DATE_COLUMNS.get(column), CLOCK_COLUMNS.get(column)}
+            and self._is_a_choice(column)
         ]
 
     def _is_a_choice(self, column: str) -> bool:
@@ -142,15 +198,17 @@ class CallReader:
         return None
 
     def _value(self, record: Record, column: str, given: str) -> str | float:
-        cell, notation = record[given], record.table.notation
+        cell = record[given]
         if column == "pinned":
             return cell is not None and as_flag(cell)
         if cell is None:
             return self._blank(record, column)
         if column in self.names:
             return self.name(column, cell)
+        if record.unit(given) == UNKNOWN_UNIT:
+            return 0.0
         if column not in DATE_COLUMNS:
-            number = notation.number(cell)
+            number = self._number(record, column)
         else:
             number = self._time(record, column, given)
             if self.takes_the_past and -LARGEST_NUMBER < number < 0:
@@ -167,7 +225,7 @@ class CallReader:
             return ""
         idle = False
         with suppress(CellError):
-            idle = record.table.notation.number(record["quantity"]) == 0
+            idle = record.table.notation.number(split_unit(record["quantity"])[0]) == 0
         with suppress(CellError):
             vessel = self.names["vessel"].find(as_text(record["vessel"]))
             if column == "compartment" and (vessel is None or vessel in self.single_hold):
@@ -180,15 +238,46 @@ class CallReader:
             return ""
         raise CellError("is missing. Fill it in, or remove the row.")
 
+    def _number(self, record: Record, column: str) -> float:
+        cell, place = record[column], partial(record.where, column)
+        value = self.values.read(
+            NUMBERS[column], cell, record.table.notation, place, record.unit(column)
+        )
+        assert not isinstance(value, str)
+        return value
+
     def _time(self, record: Record, column: str, given: str) -> float:
-        notation, dated = record.table.notation, DATE_COLUMNS[column]
-        read = self.calendar.period if CALL_COLUMNS[column] is int else self.calendar.moment
-        moment = read(notation.date(record[dated]) if given == dated else record[given], notation)
-        if given == column and record[dated] is not None:
-            by_date = self.calendar.periods_until(notation.date(record[dated]))
-            if abs(by_date - moment) * self.calendar.period_hours > DATE_SLACK_HOURS:
-                raise CellError(
-                    f"is {moment:g}, but {dated} {as_text(record[dated])} makes it {by_date:g}. "
-                    "Clear the one that you did not change."
-                )
+        """A date with a time of day stands for its period, where periods are whole."""
+        dated, is_whole = DATE_COLUMNS[column], CALL_COLUMNS[column] is int
+        by_date = None if record[dated] is None else self._by_date(record, dated, is_whole)
+        if given == dated and by_date is not None:
+            return by_date
+        if looks_like_date(record[column]):
+            moment = self._by_date(record, column, is_whole)
+        else:
+            moment = self._number(record, column)
+            moment = as_whole(moment) if is_whole else moment
+        hours = 0 if by_date is None else abs(by_date - moment) * self.calendar.period_hours
+        if hours > DATE_SLACK_HOURS:
+            raise CellError(
+                f"is {moment:g}, but {dated} {as_text(record[dated])} makes it {by_date:g}. "
+                "Clear the one that you did not change."
+            )
         return moment
+
+    def _by_date(self, record: Record, column: str, is_whole: bool) -> float:
+        notation, _ = under_heading(record.table.notation, record.unit(column))
+        try:
+            moment = self.calendar.periods_until(notation.date(record[column]))
+        except CellError as error:
+            raise _DateError(column, error) from None
+        slack = ROUNDING + DATE_SLACK_HOURS / self.calendar.period_hours / 2
+        return floor(moment + slack) if is_whole else moment
+
+
+class _DateError(CellError):
+    """A fault of the date, which is not to be blamed on the period beside it."""
+
+    def __init__(self, column: str, error: CellError) -> None:
+        super().__init__(*error.args)
+        self.column = column

@@ -10,14 +10,17 @@ import numpy as np
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.geography import distances
 from mirp_linopy.core.instance import SOLE_PRODUCT, make_instance
-from mirp_linopy.core.limits import require_size
+from mirp_linopy.core.limits import MOST_LABELS, require_size
 from mirp_linopy.core.validation import Fault
 from mirp_linopy.formats.mirplib import layout
 from mirp_linopy.formats.mirplib.layout import ROLES
 from mirp_linopy.formats.mirplib.parsing import CUT_SHORT, Block, read_blocks, read_matrices
-from mirp_linopy.formats.tables.labels import Names
+from mirp_linopy.formats.tables.labels import Calendar, Names
+from mirp_linopy.formats.tables.values import Values
+from mirp_linopy.formats.voyage_doubts import far_travel_times
 from mirp_linopy.problems import validate
 
 METADATA_KEYS = (
@@ -69,6 +72,8 @@ class _Folder:
         self.classes = self._blocks(layout.CLASSES, CLASS_KEYS)
         self.vessels = self._blocks(layout.VESSELS, VESSEL_KEYS)
         self.fields: dict[str, Any] = {}
+        self.values = Values(Calendar("", 24.0))
+        self.taken: list[str] = []
         # For each field: the place of its value, or of each along its first dimension.
         self.places: dict[str, Sequence[Any]] = {}
 
@@ -77,16 +82,17 @@ class _Folder:
             self._stop_at_faults()
         metadata = self.metadata[0]
         horizon = self._horizon(metadata)
+        self._take("", [metadata], layout.SETTING_FIELDS)
+        if self.fields.get("period_hours", 0) > 0:
+            self.values.calendar = Calendar("", self.fields["period_hours"])
         ports = self._read_ports(metadata, horizon)
         self._read_fleet(metadata, ports)
-        self._take("", [metadata], layout.SETTING_FIELDS)
+        self._settle_units()
         constants = tuple(metadata.number(key) for key in layout.SPOT_CONSTANTS)
         labels = {"port": _names(ports), "vessel": _names(self.vessels)}
-        self._stop_at_faults()
         self._read_legs(len(ports))
-        self._stop_at_faults()
-
         extras = self._read_extras()
+        self._stop_at_faults()
         regions, prices = self.fields["region"][1], self.fields["price"][1]
         likely = layout.likely_problem(regions, prices, self.fields["attempt_cost"])
         problem = problem or extras.get("problem") or likely
@@ -97,6 +103,8 @@ class _Folder:
         instance = make_instance(name, problem, labels, horizon=horizon, **self.fields)
         instance = self._with_distances(instance)
         validate(instance, lambda fault: self._locate(fault, labels))
+        for doubt in far_travel_times(instance):
+            logger.warning("%s: %s", self._locate(doubt, labels), doubt)
         return instance
 
     def _blocks(self, name: str, keys: Collection[str]) -> list[Block]:
@@ -147,6 +155,9 @@ class _Folder:
                 "%s: numPeriods is %d, so the later rates are left out.", metadata.start, horizon
             )
         self._take("port", ports, layout.PORT_FIELDS)
+        _doubt_thousands(
+            ports, {"revenue": "price"} | {key: "rate" for _, _, key in ROLES.values()}
+        )
         self.fields |= {
             "role": ("port", roles),
             "region": ("port", list(map(str, regions))),
@@ -193,7 +204,16 @@ class _Folder:
 
     def _read_legs(self, ports: int) -> None:
         path = self.files[layout.TRAVEL_TIMES.lower()]
-        times, places = read_matrices(path, len(self.classes), ports, self.faults)
+        before = list(self.faults)
+        try:
+            times, places = read_matrices(
+                path, "travel_time", len(self.classes), ports, self.faults
+            )
+        except InputError:
+            # Its size may only be wrong because a port or a class was lost.
+            if not any(" is due. " in fault or ", but " in fault for fault in before):
+                raise
+            return
         self.fields["travel_time"] = ("vessel", "port", "to_port"), times[self.class_of]
         self.places["travel_time"] = list(places[self.class_of])
 
@@ -207,8 +227,16 @@ class _Folder:
                     "coordinates. Add one or the other."
                 )
             return instance
-        (listed,), (places,) = read_matrices(path, 1, instance.sizes["port"], self.faults)
-        self._stop_at_faults()
+        try:
+            (listed,), (places,) = read_matrices(path, "distance", 1, len(exact), self.faults)
+            self._stop_at_faults()
+        except InputError:
+            if exact.isnull().any():
+                raise
+            logger.warning(
+                "%s: does not fit these ports, and was not read. Their coordinates count.", path
+            )
+            return instance
         if (abs(exact - listed) > ROUNDED_KM).any():
             logger.warning("%s: disagrees with the ports' coordinates, which count.", path)
         if not exact.isnull().any():
@@ -222,9 +250,10 @@ class _Folder:
             return {}
         numbers = self.fields["region"][1]
         keys = ("problem", "product", "startDate", *(f"region{number}" for number in numbers))
+        # Those of regions that have since been removed do no harm.
+        keys += tuple(f"region{number}" for number in range(MOST_LABELS["port"]))
         blocks = read_blocks(self.files[layout.EXTRAS], keys, self.faults)
         extras = {key: block.text(key) for block in blocks for key in block.lines}
-        self._stop_at_faults()
         self.fields["region"] = "port", [extras.get(f"region{n}", n) for n in numbers]
         if "startDate" in extras:
             self.fields["start_date"] = extras["startDate"]
@@ -243,14 +272,28 @@ class _Folder:
     def _take(self, dim: str, blocks: Sequence[Block], fields: Mapping[str, str]) -> None:
         for key, name in fields.items():
             values = [
-                block.number(key)
+                block.amount(key, name, self.values)
                 if key in block.lines or key not in layout.OPTIONAL_KEYS
                 else np.nan
                 for block in blocks
             ]
             if not np.isnan(values).all():
                 self.fields[name] = (dim, values) if dim else values[0]
+                self.taken.append(name)
             self.places[name] = [block.where(key) for block in blocks]
+        _doubt_thousands(blocks, fields)
+
+    def _settle_units(self) -> None:
+        """A series has no unit, so it is in that of the other amounts."""
+        amounts = self.values.amounts
+        amounts.enter(FIELDS["rate"], 1.0, lambda: self.places["rate"][0])
+        amounts.settle(self.faults)
+        for name in self.taken:
+            given = self.fields[name]
+            if isinstance(given, tuple):
+                self.fields[name] = given[0], list(map(amounts.converted, given[1]))
+            else:
+                self.fields[name] = amounts.converted(given)
 
     def _series(self, block: Block, key: str, horizon: int) -> list[float]:
         values = block.numbers(key)
@@ -291,6 +334,12 @@ class _Folder:
             if dim in fault.at and not isinstance(place, str) and len(place) == len(labels[dim]):
                 place = place[labels[dim].index(fault.at[dim])]
         return str(np.ravel(place)[0])
+
+
+def _doubt_thousands(blocks: Sequence[Block], fields: Mapping[str, str]) -> None:
+    for key, name in fields.items():
+        if lines := [block.lines[key] for block in blocks if key in block.lines]:
+            lines[0].doubt_thousands(key, name, lines[1:])
 
 
 def _names(blocks: Sequence[Block]) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime, timedelta
 from math import inf, isfinite
 
 from mirp_linopy.formats.text import fold, tidy
@@ -15,6 +15,12 @@ class Unreadable:
     """A cell that holds no value, such as a failed formula."""
 
     reason: str
+
+
+class Formatted(float):
+    """A number whose format shows a `unit`. With "%", the number is the share itself."""
+
+    unit = ""
 
 
 Cell = str | float | bool | datetime | Unreadable | None
@@ -36,7 +42,19 @@ NUMBERS = {
     for mark, other in (".,", ",.")
 }
 NUMERIC_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)")
-CLOCK = re.compile(r",?[ T](\d{1,2}):(\d\d)(?::(\d\d))? ?([ap]m)?$", re.IGNORECASE)
+CLOCK = re.compile(
+    r"(?:,? at |,? |(?<=\d)T)(\d{1,2}(?=[:.h]| ?[ap]\.?m)|\d\d(?=\d\d))"
+    r"(?:[:.h]?(\d\d))?(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?|h|hrs|uhr)?(?: ?lt)?$",
+    re.IGNORECASE,
+)
+HOURS = re.compile(r"(\d+)(?::([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?|(?= ?[ap]m))(?: ?([ap])m)?", re.I)
+WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(st|nd|rd|th)\b", re.I)
+WITH_UNIT = re.compile(
+    rf"(?P<sign>[-+\u2212]?)(?P<before>[A-Za-z]{{0,3}}[$€£¥₹₩₺₽]?\.?(?<!^\.)) ?"
+    rf"(?P<number>[-+\u2212]?[.,]?\d(?:[\d.,]|[{SPACERS}](?=\d))*(?:[eE][-+]?\d+)?)"
+    r" ?(?P<after>(?:[^\d.,:]|(?<=[m^])3|(?<=[a-z])\.)*)"
+)
+ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|NV|WERT!|BEZUG!)")
 SPELT_DATES = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
@@ -61,7 +79,9 @@ class Notation:
     def of(cls, cells: Iterable[Cell], usual: str) -> "Notation":
         marks, orders = set[str](), set[str]()
         for text in {cell for cell in cells if isinstance(cell, str)}:
-            if len(readings := _readings(text.rstrip("% "))) == 1:
+            if text.isalnum():
+                continue
+            if len(readings := _readings(re.sub(r" ?[^\d ]{1,4}$|^[$€£] ?", "", text))) == 1:
                 marks |= readings.keys()
             elif (date := NUMERIC_DATE.match(text)) and (int(date[1]) > 12) != (int(date[3]) > 12):
                 orders.add("day" if int(date[1]) > 12 else "month")
@@ -74,17 +94,27 @@ class Notation:
         orders = frozenset(order for other in alike for order in other.orders)
         return Notation(self.marks or marks, self.orders or orders, self.usual)
 
-    def number(self, cell: Cell, percent: bool = False) -> float:
+    def settled(self) -> "Notation":
+        """This notation, with any choice for what it leaves open."""
+        marks = self.marks or frozenset(self.usual or ".")
+        return Notation(marks, self.orders or frozenset({"day"}), self.usual)
+
+    def number(self, cell: Cell, mend: str = "Give a number, as 1234.5.") -> float:
         if isinstance(cell, float):
             return cell
         text = as_text(cell)
+        if text.isascii() and text.isdigit():
+            return float(text)
         if text.casefold() in INFINITE:
             return inf
-        if percent and text.endswith("%"):
-            return self.number(text[:-1].strip()) / 100
+        if text.startswith("="):
+            raise CellError(f'"{text}" is a formula that was never computed. Give its value.')
+        if ERROR_VALUE.fullmatch(text):
+            raise CellError(failed(text).reason)
         readings = _readings(text)
         if not readings:
-            raise CellError(f'"{text}" is not a number. Write only the number, as 1234.5.')
+            what = "not a number but a date" if isinstance(cell, datetime) else "not a number"
+            raise CellError(f'"{text}" is {what}. {mend}')
         if len(set(readings.values())) == 1:
             return readings.popitem()[1]
         written = "." if "." in text else ","
@@ -93,23 +123,33 @@ class Notation:
             return readings[min(marks)]
         small, large = sorted(readings.values(), key=abs)
         raise CellError(
-            f'"{text}" may be {small:g} or {large:.0f}. Write it as {text}0 or as {large:.0f}.'
+            f'"{text}" may be {small:g} or {large:.0f}, if "{written}" is a thousands separator. '
+            f"Write it as {text}0 or as {large:.0f}."
         )
+
+    def reads_as_decimal(self, mark: str) -> bool:
+        return self.marks | ({mark} & {self.usual}) == {mark}
 
     def date(self, cell: Cell) -> datetime:
         if isinstance(cell, datetime):
             return cell
         text = as_text(cell)
+        plain = " ".join(WEEKDAY.sub("", text).split())
+        # The clock comes first, as ISO would take 06.30 for 6 o'clock and 0.3 seconds.
+        if (clock := CLOCK.search(plain)) and (day := self._day(plain[: clock.start()])):
+            hours = _hours(*clock.groups())
+            if hours <= 24 and int(clock[2] or 0) < 60 and day.year < datetime.max.year:
+                return day + timedelta(hours=hours)
         with suppress(ValueError):
-            return datetime.fromisoformat(text)
-        clock = CLOCK.search(text)
-        day = self._day(text[: clock.start()] if clock else text)
-        with suppress(ValueError):
-            if day:
-                return datetime.combine(day, _time(*clock.groups()) if clock else time())
+            return datetime.fromisoformat(re.sub(r" ?(UTC|GMT)$", "Z", text))
+        if day := self._day(plain):
+            return day
         raise CellError(f'"{text}" is not a date. Write it as 2027-01-31 or 2027-01-31 06:00.')
 
     def _day(self, text: str) -> datetime | None:
+        with suppress(ValueError):
+            if len(text) == len("2027-01-31"):
+                return datetime.fromisoformat(text)
         if numeric := NUMERIC_DATE.fullmatch(text):
             first, second, year = (int(numeric[part]) for part in (1, 3, 4))
             if numeric[2] == "." or first > 12 or first == second:
@@ -130,9 +170,13 @@ def as_cell(value: object) -> Cell:
     """A value from a file or a DataFrame, with blanks as None and numbers as floats."""
     if isinstance(value, str):
         return tidy(value) or None
-    if value is None or isinstance(value, bool | datetime | Unreadable):
+    if value is None or isinstance(value, bool | datetime | Unreadable | Formatted):
         return value
     return float(value) if isinstance(value, int | float) else str(value)
+
+
+def failed(error: object) -> Unreadable:
+    return Unreadable(f"holds the error {error}. Mend its formula.")
 
 
 def as_text(cell: Cell) -> str:
@@ -161,10 +205,28 @@ def as_whole(number: float) -> int:
     return round(number)
 
 
+def as_hours(cell: Cell) -> float | None:
+    """The hours of a cell such as 06:00, 6 pm or 36:30, or None for any other."""
+    clock = HOURS.fullmatch(cell) if isinstance(cell, str) else None
+    return _hours(*clock.groups()) if clock else None
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """A cell's number, and the unit that stands beside it or in its number format."""
+    if isinstance(cell, Formatted):
+        return float(cell), cell.unit
+    parts = WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and not cell.isdigit() else None
+    if not parts or not _readings(number := parts["sign"] + parts["number"]):
+        return cell, ""
+    return number, f"{parts['before']} {parts['after']}".strip()
+
+
 def looks_like_date(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, datetime)
-    return len(re.findall(r"[^\W_]+", cell)) >= 3 and not _readings(cell)
+    if len(re.findall(r"[^\W_]+", cell)) < 3 or as_hours(cell) is not None:
+        return False
+    return not _readings(as_text(split_unit(cell)[0]))
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -177,6 +239,6 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
-def _time(hour: str, minute: str, second: str | None, half: str | None) -> time:
-    hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
-    return time(hours, int(minute), int(second or 0))
+def _hours(hour: str, minute: str | None, second: str | None, half: str | None) -> float:
+    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else float(hour)
+    return hours + int(minute or 0) / 60 + float(second or 0) / 3600

@@ -3,21 +3,25 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, pairwise
+from math import inf
 from pathlib import Path
 
-from mirp_linopy.core.errors import InputError
+from mirp_linopy.core.errors import MOST_LINES, InputError
 from mirp_linopy.formats.tables.cells import Cell, as_cell, as_text
+from mirp_linopy.formats.tables.headings import Columns
 from mirp_linopy.formats.tables.table import (
+    MOST_COLUMNS,
     MOST_TITLE_ROWS,
     Row,
     Sheet,
     Table,
-    known_headings,
+    cell_at,
+    count_columns,
     require_cells,
-    within_limits,
 )
 from mirp_linopy.formats.text import read_text
 
@@ -25,29 +29,38 @@ from mirp_linopy.formats.text import read_text
 SEPARATORS = {",": ".", ";": ",", "\t": "", "|": "."}
 # A spreadsheet would run such text as a formula, unless an apostrophe comes first.
 FORMULA = re.compile(r"'*[=+@-]")
+SPLIT_NUMBER = re.compile(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?")
 
 
-def read_csv(path: Path, known: Collection[str]) -> Table:
-    """The table in a file, split by the separator that shows the most `known` column names."""
-    text = read_text(path)
-    if not text.strip():
+def read_csv(path: Path, columns: Columns, most: float = inf) -> Table:
+    """The table in a file, up to `most` cells, split by the separator that shows most `columns`."""
+    text, place = read_text(path), str(path)
+    if not text or text.isspace():
         raise InputError(f"{path}: is empty, without even a header. Save it again, or remove it.")
-    separator = max(SEPARATORS, key=lambda separator: _headings(text, separator, known))
-    require_cells(text.count(separator), str(path))
+    separator = max(SEPARATORS, key=lambda separator: _fit(text, separator, columns))
+    require_cells(text.count(separator) + text.count("\n"), place)
     rows: list[Row] = []
+    cells = 0
     try:
-        rows.extend(within_limits(_rows(text, separator), str(path)))
+        for row in _rows(text, separator):
+            if len(row.cells) > MOST_COLUMNS:
+                raise InputError(
+                    f"{path}: has more than {MOST_COLUMNS:,} columns. Remove the rest."
+                )
+            rows.append(row)
+            if (cells := cells + (len(row.cells) or 1)) > most:
+                break
     except csv.Error as error:
         raise InputError(
             f"{path}, row {len(rows) + 1}: cannot be split into cells ({error}). "
             "Close its quotes, or copy the file again if it was cut short."
         ) from None
-    table = Table.of(path.stem, str(path), rows, SEPARATORS[separator])
-    if not text.endswith("\n") and _ends_early(table):
-        raise InputError(
-            f"{table.where(table.rows[-1])}: the file ends in the middle of this row. "
-            "Complete the row, or copy the file again."
-        )
+    table = Table.of(path.stem, place, rows, SEPARATORS[separator], is_cut=cells > most)
+    body = table.rows[table.header_position(columns) or 0 :]
+    if separator == ",":
+        table = _with_split_numbers(table, body)
+    if len(body) > 1 and body[-1] is rows[-1] and not (text.endswith("\n") or table.is_cut):
+        return _with_open_end(table, body)
     return table
 
 
@@ -64,22 +77,72 @@ def for_spreadsheets(text: str) -> bytes:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     for number, cells in enumerate(reader, start=1):
         yield Row(number, [as_cell(_unguarded(cell)) for cell in cells])
 
 
-def _headings(text: str, separator: str, known: Collection[str]) -> int:
-    most = 0
+def _fit(text: str, separator: str, columns: Columns) -> tuple[int, int]:
+    """The most column names in a row and, for a matrix that has none, the most words."""
+    rows: list[Row] = []
     with suppress(csv.Error):
-        for row in islice(_rows(text[:100_000], separator), 2 * MOST_TITLE_ROWS):
-            most = max(most, known_headings(row.cells, known))
-    return most
+        rows.extend(islice(_rows(text[:100_000], separator), 2 * MOST_TITLE_ROWS))
+    names = max((count_columns(row.cells, columns) for row in rows), default=0)
+    return names, max(map(_words, rows), default=0)
 
 
-def _ends_early(table: Table) -> bool:
-    widths = [len(row.cells) for row in table.rows[-3:]]
-    return len(widths) > 1 and widths[-1] < min(widths[:-1])
+def _words(row: Row) -> int:
+    return sum(isinstance(cell, str) and cell[0].isalpha() for cell in row.cells)
+
+
+def _with_split_numbers(table: Table, rows: Sequence[Row]) -> Table:
+    """Notice 60,000 without quotes, which shifts the rest of its row by a column."""
+    faults = []
+    for row in rows[1:]:
+        is_long = len(row.cells) > len(rows[0].cells) and not any(row.cells[len(rows[0].cells) :])
+        for position, (left, right) in enumerate(pairwise(row.cells)):
+            if isinstance(right, str) and (is_long or right[0] == "0") and right[1:3].isdigit():
+                is_odd = (
+                    is_long and sum(len(other.cells) == len(row.cells) for other in rows[:9]) < 2
+                )
+                if SPLIT_NUMBER.fullmatch(f"{left},{right}") and (is_odd or right == "000"):
+                    faults.append((row, position, f"{left},{right}", is_odd))
+                    break
+    lines = {True: list[str](), False: list[str]()}
+    for row, position, number, is_odd in faults[:MOST_LINES]:
+        lines[is_odd].append(
+            f"{table.where(row, position)}: {number} is two cells. If its comma is a thousands "
+            "separator, remove it" + (", and if not, the last comma of the row." if is_odd else ".")
+        )
+    return replace(table, faults=lines[True], notes=lines[False])
+
+
+def _with_open_end(table: Table, rows: Sequence[Row]) -> Table:
+    """Spreadsheets end the last row as they do the others, so a file that does not may be cut."""
+    *others, last = rows[-20:] if len(rows) > 20 else rows[1:] if len(rows) > 2 else rows
+    if len(last.cells) < min(len(row.cells) for row in others[-2:]):
+        fault = (
+            f"{table.where(last)}: the file ends in the middle of this row. Copy the file again "
+            "if it was cut off, or complete the row."
+        )
+        return replace(table, rows=table.rows[:-1], faults=[*table.faults, fault])
+    end = last.cells[-1]
+    above = [cell_at(row, len(last.cells) - 1) for row in others]
+    if len(rows) < 3 or not all(isinstance(cell, str) for cell in above):
+        return table
+    lengths = [len(str(cell).partition(".")[0]) for cell in above]
+    if (
+        end is None
+        or (re.fullmatch(r"-?\d+", str(end)) and len(str(end)) < min(lengths))
+        or str(end)[-1] in ".,-"
+    ):
+        doubt = (
+            f"{table.where(last, len(last.cells) - 1)}: the file ends without a line break, in a "
+            "cell that is shorter than those above it. Check that it was not cut off."
+        )
+        return replace(table, notes=[*table.notes, doubt])
+    return table
 
 
 def _guarded(cell: Cell) -> str:

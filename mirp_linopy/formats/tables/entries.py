@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from math import isnan, prod
 from typing import Any
 
@@ -11,6 +12,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.fields import Field
 from mirp_linopy.core.limits import MOST_CELLS
 from mirp_linopy.formats.tables.cells import as_text
+from mirp_linopy.formats.tables.findings import MOST_FAULTS
 from mirp_linopy.formats.tables.table import Record
 
 UNSET = -1
@@ -57,7 +59,7 @@ class Filled:
         # The extra value at the end is the one that UNSET picks.
         self._given = np.array([*given, blank], object if field.is_text else float)
         self._source = np.full(shape, UNSET, np.int32)
-        self.conflicts = list(self._fill())
+        self.conflicts = list(islice(self._fill(), MOST_FAULTS + 1))
 
     @property
     def values(self) -> np.ndarray:

@@ -1,16 +1,21 @@
 """Which tables there are, which holds each field, and what their columns mean."""
 
 from collections.abc import Collection
+from functools import cache
 from math import isnan
 
 from mirp_linopy.core.fields import DIMENSIONS, FIELDS, Field
 from mirp_linopy.formats.tables.cells import as_text
+from mirp_linopy.formats.tables.headings import Columns
 
 SETTINGS, CHANGES = "settings", "changes"
 SETTING_COLUMNS = ("setting", "value")
 NAME_KEYS = tuple(dim for dim in DIMENSIONS if dim != "time")
 TIME_KEYS = ("from", "to", "period")
 COLUMNS = (*NAME_KEYS, *TIME_KEYS, *FIELDS)
+# In YAML and Python, these may be a list of words in place of one text.
+LIST_SETTINGS = ("avoid",)
+KNOWN_SETTINGS = ("name", "problem", *FIELDS)
 
 # Each table with the keys that it is written with. A field goes to the first that has all it needs.
 TABLES: dict[str, tuple[str, ...]] = {
@@ -38,6 +43,7 @@ LISTED_IN = {
     "mode": "speeds",
     "commitment": "commitments",
 }
+ONE_ROW_EACH = ("ports", "vessels", "products", "commitments")
 # A field is spelt out along the first of these that it has, even where its values are all alike.
 USUAL_KEYS = (
     {"commitment"},
@@ -84,6 +90,29 @@ def short_headings(table: str) -> dict[str, str]:
         for field in FIELDS.values()
         if field.column and table_for(field.dims) == table
     }
+
+
+@cache
+def columns_of(table: str, problem_fields: tuple[str, ...] = tuple(FIELDS)) -> Columns:
+    """Any key or field may stand in any table, but only those that belong in it are suggested."""
+    fields = [FIELDS[name] for name in problem_fields]
+    if table == SETTINGS:
+        names = [field.name for field in fields if not field.dims]
+        return Columns(KNOWN_SETTINGS, usual=["name", "problem", *names])
+    if table == CHANGES:
+        own = [field for field in fields if "time" in field.dims]
+    else:
+        homes = ("ports", "stocks") if table == "ports" else (table,)
+        own = [field for field in fields if _homes(field) & set(homes)]
+    keys = [key for key in TABLES[table] if any(key in field.dims for field in own)]
+    keys = [*(keys or TABLES[table]), *(TIME_KEYS if table == CHANGES else ())]
+    usual = [*keys, *(field.heading for field in own)]
+    return Columns(COLUMNS, table, usual, short_headings(table))
+
+
+def _homes(field: Field) -> set[str]:
+    keys = [usual_keys(field.dims, several) for several in (True, False)]
+    return {table_for(each) for each in (*keys, set(field.dims) - {"time"})}
 
 
 def default_text(field: Field) -> str:

@@ -1,56 +1,49 @@
 """From tables to a validated instance, with every fault at its cell."""
 
-import logging
 import re
 from collections.abc import Sequence
-from difflib import get_close_matches
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError, suggest
-from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.core.fields import FIELDS, Field
 from mirp_linopy.core.fields.declaration import LABEL_KINDS
 from mirp_linopy.core.instance import make_instance
 from mirp_linopy.core.limits import require_size
-from mirp_linopy.core.validation import Fault
+from mirp_linopy.core.validation import Fault, field_faults
+from mirp_linopy.formats.tables.amounts import Amount, Place
 from mirp_linopy.formats.tables.cells import CellError, as_text, as_whole
+from mirp_linopy.formats.tables.doubts import doubt_blank_keys, doubt_names, doubt_thousands
 from mirp_linopy.formats.tables.entries import Entry, Filled, Scope
+from mirp_linopy.formats.tables.findings import gathered, note, stop_if_flooded
+from mirp_linopy.formats.tables.gathering import by_name, records_of
 from mirp_linopy.formats.tables.keys import Keys, list_labels
-from mirp_linopy.formats.tables.labels import Calendar, look_alikes
-from mirp_linopy.formats.tables.layout import (
-    COLUMNS,
-    LISTED_IN,
-    SETTINGS,
-    TABLES,
-    short_headings,
-    table_for,
-    usual_keys,
-)
+from mirp_linopy.formats.tables.labels import Calendar
+from mirp_linopy.formats.tables.layout import LISTED_IN, SETTINGS, columns_of, table_for, usual_keys
 from mirp_linopy.formats.tables.own_sheets import without_own_sheets
-from mirp_linopy.formats.tables.settings import field_value, read_settings
-from mirp_linopy.formats.tables.table import (
-    MOST_TITLE_ROWS,
-    Record,
-    Table,
-    known_headings,
-    sharing_notation,
-)
+from mirp_linopy.formats.tables.settings import read_settings
+from mirp_linopy.formats.tables.synonyms import HINTS
+from mirp_linopy.formats.tables.table import UNKNOWN_UNIT, Record, Table, sharing_notation
+from mirp_linopy.formats.tables.units import in_unit
+from mirp_linopy.formats.tables.values import Values
 from mirp_linopy.formats.text import fold
-from mirp_linopy.problems import PROBLEMS, validate
+from mirp_linopy.formats.voyage_doubts import far_travel_times, kept_positions
+from mirp_linopy.problems import PROBLEMS, get_problem, validate
 
 EVERYWHERE = Scope({}, (False, 0))
 # The place given to a fault that only follows from a cell that could not be read.
 CONSEQUENCE = "\0"
 
-logger = logging.getLogger(__name__)
-
 
 def instance_of(tables: Sequence[Table], path: Path | str, problem: str | None) -> xr.Dataset:
     """The instance in the `tables` of a file or folder, or of a source that only has a name."""
     tables = without_own_sheets(tables, problem)
-    return _Reading(sharing_notation(tables), path).instance(problem)
+    return _Reading(sharing_notation(tables), path, problem).instance()
 
 
 def _default_name(path: Path | str) -> str:
@@ -59,101 +52,102 @@ def _default_name(path: Path | str) -> str:
     return (path.resolve().name if path.is_dir() else "") or path.stem
 
 
-def _warn_of_look_alikes(instance: xr.Dataset, path: Path | str) -> None:
-    """A slip in a name that no table lists makes another class, region or product."""
-    for kind in ("vessel_class", "region", "product", "compartment", "mode"):
-        for names in look_alikes(instance[kind].values.ravel() if kind in instance else ()):
-            listed = " and ".join(f'"{name}"' for name in names)
-            logger.warning(
-                "%s: %s %s are taken as different. Spell alike if not.", path, kind, listed
-            )
-
-
 class _Reading:
     """One pass over the tables, which goes on past each fault for as long as it can."""
 
-    def __init__(self, tables: Sequence[Table], path: Path | str) -> None:
+    def __init__(self, tables: Sequence[Table], path: Path | str, problem: str | None) -> None:
         self.path = path
         self.faults: list[str] = []
-        self.tables = self._by_name(tables)
+        self.tables = by_name(tables, path, self.faults)
         self.settings = read_settings(self.tables[SETTINGS], self.faults)
-        self.records = {
-            name: [
-                record
-                for table in found
-                for record in table.records(COLUMNS, self.faults, short_headings(name))
-            ]
-            for name, found in self.tables.items()
-            if name != SETTINGS
-        }
+        self.problem = problem or self._problem()
+        self.rules = get_problem(self.problem) if self.problem else None
+        self.fields = tuple(self.rules.fields if self.rules else FIELDS)
+        self.records = records_of(self.tables, self.fields, self.faults)
         self.labels = list_labels(self.records, self.faults)
         self.entries: dict[str, list[Entry]] = {}
         self.filled: dict[str, Filled] = {}
-        self.calendar = Calendar("", 24.0)
+        self.values = Values(Calendar("", 24.0))
+        self.out_of_range: list[str] = []
         # The fields of which some value is lost, such as the one that a misspelt heading meant.
-        self.spoilt = set(re.findall(r'Did you mean "(\w+)"', "".join(self.faults)))
+        self.spoilt = set(re.findall(r'Did you mean "(\w+)', "".join(self.faults)))
+        # The tables of which some rows are lost.
+        self.partial = {
+            name for name, found in self.tables.items() if any(t.is_cut or t.faults for t in found)
+        }
+        self.is_cut = any(table.is_cut for table in tables)
 
-    def instance(self, problem: str | None) -> xr.Dataset:
-        problem = problem or self._problem()
+    def instance(self) -> xr.Dataset:
         name = self._text("name") or _default_name(self.path)
         self._read_calendar()
         horizon = self._horizon()
         sizes: dict[Any, int] = {dim: len(listed) for dim, listed in self.labels.items()}
         sizes |= {"to_port": sizes["port"], "time": horizon or 1}
         require_size(str(self.path), sizes)
-        self.keys = Keys(self.labels, self.calendar, horizon or 2**31)
-        self._read_values()
+        self.keys = Keys(self.labels, self.values.calendar, horizon or 2**31, self._unlisted())
+        self._read_values([dim for dim, size in sizes.items() if size > 1])
         for dim in ("port", "vessel"):
-            if not sizes[dim]:
+            place = self._place(LISTED_IN[dim])
+            if not sizes[dim] and not any(fault.startswith(place) for fault in self.faults):
                 self.faults.append(
-                    f'{self._place(LISTED_IN[dim])}: lists no {dim}s. Add a table "{dim}s" with a '
-                    f'column "{dim}" and a row for each.'
+                    f'{place}: lists no {dim}s. Add a table "{dim}s" with a column "{dim}" and a '
+                    "row for each."
                 )
-        if not (problem and horizon and sizes["port"] and sizes["vessel"]):
-            raise InputError(*dict.fromkeys(self.faults))
-
-        for field, entries in self.entries.items():
-            self.filled[field] = Filled(FIELDS[field], entries, sizes)
-            self.faults += self.filled[field].conflicts
-            self.faults += [] if field in self.spoilt else self.filled[field].gaps()
-        fields = {field: (filled.dims, filled.values) for field, filled in self.filled.items()}
+        if not (sizes["port"] and sizes["vessel"]):
+            raise InputError(*gathered(self.faults))
+        fields = self._fill(sizes, has_horizon=bool(horizon))
+        if self.is_cut:
+            raise InputError(*self.faults)
         labels = {dim: list(listed) for dim, listed in self.labels.items()}
-        stored: dict[str, Any] = {**fields, "horizon": horizon}
-        instance = make_instance(name, problem, labels, **stored)
-        try:
-            validate(instance, self._locate)
-        except InputError as error:
-            self.faults += [line for line in error.lines if not line.startswith(CONSEQUENCE)]
-            if not self.faults:
-                raise
-        if self.faults:
-            raise InputError(*dict.fromkeys(self.faults))
-        _warn_of_look_alikes(instance, self.path)
+        instance = make_instance(name, self.problem or "", labels, **fields)
+        self._validate(instance, is_whole=bool(horizon) and not self.partial)
+        doubt_names(instance, self.path)
+        for doubt in (*far_travel_times(instance), *kept_positions(instance)):
+            note(f"{self._locate(doubt)}: {doubt}")
         return instance
 
-    def _by_name(self, tables: Sequence[Table]) -> dict[str, list[Table]]:
-        named: dict[str, list[Table]] = {name: [] for name in TABLES}
-        for table in tables:
-            name, top = fold(table.name), table.rows[:MOST_TITLE_ROWS]
-            if name in TABLES:
-                named[name].append(table)
-            elif (close := get_close_matches(name, TABLES, 1, 0.8)) or any(
-                known_headings(row.cells, FIELDS) for row in top
-            ):
-                self.faults.append(
-                    f"{table.place}: is not one of the tables. {suggest(name, TABLES)} "
-                    "A table of your own has a name that begins with #."
-                )
-                named.get("".join(close), []).append(table)
-            elif top:
-                logger.warning("%s: is not one of the tables, and was not read.", table.place)
-        if not any(named.values()):
-            raise InputError(
-                *self.faults,
-                f"{self.path}: has none of the tables settings, ports, stocks and vessels. "
-                "Start from the template of `mirp init --problem`.",
-            )
-        return named
+    def _unlisted(self) -> set[str]:
+        """The dimensions of which a name cannot be faulted, as not all of them are known."""
+        tables = {dim: {table} for dim, table in LISTED_IN.items()}
+        tables["product"] |= set() if self.records["products"] else {"stocks"}
+        # A long YAML file is not read past its first long table, unless the next can be found.
+        unseen = set() if self.tables[SETTINGS] else self.tables.keys() - self.partial
+        unlisted = {dim for dim, names in tables.items() if names & (self.partial | unseen)}
+        return unlisted | {dim for dim in ("port", "vessel") if not self.labels[dim]}
+
+    def _fill(self, sizes: dict[Any, int], has_horizon: bool) -> dict[str, Any]:
+        amounts = self.values.amounts
+        amounts.settle(self.faults)
+        for field, entries in self.entries.items():
+            entries = [
+                replace(entry, value=amounts.converted(entry.value))
+                if isinstance(entry.value, Amount)
+                else entry
+                for entry in entries
+            ]
+            self.filled[field] = Filled(FIELDS[field], entries, sizes)
+            self.faults += self.filled[field].conflicts
+            stop_if_flooded(self.faults, entries[-1].record.table.place)
+            if has_horizon and not self.partial and field not in self.spoilt:
+                self.faults += self.filled[field].gaps()
+        fields = {field: (filled.dims, filled.values) for field, filled in self.filled.items()}
+        return {**fields, "horizon": sizes["time"]}
+
+    def _validate(self, instance: xr.Dataset, is_whole: bool) -> None:
+        """Of tables that are not whole, only the values that they do have are judged."""
+        if is_whole and self.rules:
+            try:
+                validate(instance, self._locate)
+            except InputError as error:
+                own = [line for line in error.lines if not line.startswith(CONSEQUENCE)]
+                self.faults += own if own or self.faults else error.lines
+        else:
+            signed = self.rules.signed if self.rules else tuple(FIELDS)
+            for fault in field_faults(instance, {}, signed=signed):
+                if (place := self._locate(fault)) != CONSEQUENCE:
+                    self.faults.append(f"{place}: {fault}")
+        if self.faults:
+            raise InputError(*gathered(self.faults))
 
     def _text(self, setting: str) -> str:
         record = self.settings.pop(setting, None)
@@ -169,10 +163,15 @@ class _Reading:
         text = self._text("problem")
         if (problem := fold(text).replace("_", "-")) in PROBLEMS:
             return problem
+        if not record and self._has_lost_settings():
+            return None
         where = record.where("value") if record else self._place(SETTINGS)
         wrong = f'"{text}" is not known' if text else "is missing"
         self.faults.append(f"{where}: problem {wrong}. {suggest(text, PROBLEMS)}")
         return None
+
+    def _has_lost_settings(self) -> bool:
+        return any(table.faults and not table.rows for table in self.tables[SETTINGS])
 
     def _setting(self, name: str) -> Any:
         if name not in self.settings:
@@ -182,12 +181,14 @@ class _Reading:
     def _read_calendar(self) -> None:
         given, hours = "start_date" in self.settings, self._setting("period_hours")
         # With a start date at fault, any other will do to check the remaining dates.
-        start = self._setting("start_date") or ("2000-01-01" if given else "")
-        self.calendar = Calendar(start, hours if hours and hours > 0 else 24.0)
+        is_due = given or "start_date" in self.spoilt or not self.settings
+        start = self._setting("start_date") or ("2000-01-01" if is_due else "")
+        self.values.calendar = Calendar(start, hours if hours and hours > 0 else 24.0)
+        self.values.whole_periods = bool(self.rules and self.rules.discrete)
 
     def _horizon(self) -> int | None:
         record = self.settings.get("horizon")
-        if record is None:
+        if record is None and "horizon" not in self.spoilt and not self._has_lost_settings():
             self.faults.append(f"{self._place(SETTINGS)}: horizon is missing. Add it, in periods.")
         if record is None or (value := self._setting("horizon")) is None:
             return None
@@ -201,35 +202,64 @@ class _Reading:
         require_size(record.where("value"), {"time": horizon})
         return horizon
 
-    def _read_values(self) -> None:
+    def _read_values(self, several: list[str]) -> None:
+        """`several` are the dimensions with more than one label."""
         for name in [name for name in self.settings if name in FIELDS]:
+            doubt_thousands([self.settings[name]], "value", FIELDS[name])
             self._setting(name)
-        for record in (record for records in self.records.values() for record in records):
-            scope = self.keys.scope(record, self.faults)
-            for name in record.columns:
-                if name in FIELDS and record[name] is not None:
-                    self._add(name, record, name, scope)
+        every = (record for records in self.records.values() for record in records)
+        for table, rows in groupby(every, lambda record: record.table):
+            records = list(rows)
+            names = [name for name in records[0].columns if name in FIELDS]
+            for record in records:
+                scope = self.keys.scope(record, self.faults)
+                for name in names:
+                    if record[name] is not None:
+                        self._add(name, record, name, scope)
+                stop_if_flooded(self.faults, table.place)
+                stop_if_flooded(self.out_of_range, table.place)
+            doubt_blank_keys(records, several)
+            for name in names:
+                doubt_thousands(records, name, FIELDS[name])
 
     def _add(self, name: str, record: Record, column: str, scope: Scope | None) -> Any:
         """Enter a cell's value for the field `name`, and return it."""
-        field, value = FIELDS[name], None
+        field, value, place = FIELDS[name], None, partial(record.where, column)
         try:
-            value = field_value(field, record[column], record.table.notation, self.calendar)
+            if (unit := record.unit(column)) != UNKNOWN_UNIT:
+                value = self.values.read(field, record[column], record.table.notation, place, unit)
+            if self.is_cut and isinstance(value, float):
+                self._count_range(field, value, place)
             if field.kind in LABEL_KINDS:
                 value = self.keys.names[field.kind].find(str(value)) or value
             if scope and (extra := [dim for dim in scope.at if dim not in field.dims]):
-                scope, home = None, self._home(name)
-                raise CellError(f'cannot vary by {extra[0]}. Give it in the table "{home}".')
+                scope = None
+                raise CellError(f"cannot vary by {extra[0]}. {self._elsewhere(name, record)}")
             if not field.dims and column != "value":
                 scope = None
                 raise CellError(f'is a setting. Give it in the table "{SETTINGS}".')
         except CellError as error:
-            self.faults.append(f"{record.where(column)}: {field.heading} {error}")
+            self.faults.append(f"{place()}: {field.heading} {error}")
         if scope is None or value is None:
             self.spoilt.add(name)
         if scope is not None:
             self.entries.setdefault(name, []).append(Entry(record, column, scope, value))
         return value
+
+    def _count_range(self, field: Field, value: float, place: Place) -> None:
+        """Validation would tell of these, but only once all of a long table had been read."""
+        is_signed = not self.rules or field.name in self.rules.signed
+        if value > field.most or (value < field.least and not is_signed):
+            bound = f"{field.most:g} or less" if value > field.most else f"{field.least:g} or more"
+            self.out_of_range.append(f"{place()}: {field.heading} is {value:g}. Use {bound}.")
+
+    def _elsewhere(self, name: str, record: Record) -> str:
+        """The mend for a field in the wrong table, where its word may mean another."""
+        table = fold(record.table.name)
+        if table in self.tables and HINTS.get(name) in columns_of(table, self.fields).usual:
+            self.spoilt.add(HINTS[name])
+            return f'Did you mean "{HINTS[name]}"? It is {in_unit(FIELDS[HINTS[name]])}.'
+        return f'Give it in the table "{self._home(name)}".'
 
     def _locate(self, fault: Fault) -> str:
         positions = {

@@ -1,70 +1,44 @@
 """The table of settings, which says how to read the others."""
 
 from collections.abc import Iterable
-from contextlib import suppress
-from datetime import datetime
+from dataclasses import replace
 
-from mirp_linopy.core.errors import suggest
-from mirp_linopy.core.fields import FIELDS, Field
-from mirp_linopy.formats.tables.cells import (
-    Cell,
-    CellError,
-    Notation,
-    as_flag,
-    as_text,
-    looks_like_date,
-)
-from mirp_linopy.formats.tables.labels import Calendar
-from mirp_linopy.formats.tables.layout import SETTING_COLUMNS
-from mirp_linopy.formats.tables.table import Record, Table, heading, is_remark
-from mirp_linopy.formats.text import fold
+from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.formats.tables.cells import CellError, as_text
+from mirp_linopy.formats.tables.findings import stop_if_flooded
+from mirp_linopy.formats.tables.headings import Columns, Heading
+from mirp_linopy.formats.tables.layout import SETTING_COLUMNS, SETTINGS, columns_of
+from mirp_linopy.formats.tables.table import UNKNOWN_UNIT, Record, Table, heading, is_remark
+from mirp_linopy.formats.tables.values import require_unit
 
-KNOWN_SETTINGS = ("name", "problem", *FIELDS)
+HEADER = Columns((*SETTING_COLUMNS, "unit"), SETTINGS)
 
 
 def read_settings(tables: Iterable[Table], faults: list[str]) -> dict[str, Record]:
     """The row of each setting that has a value. Any field may be one, and then holds for all."""
     settings: dict[str, Record] = {}
-    for record in (row for table in tables for row in table.records(SETTING_COLUMNS, faults)):
-        name, where = heading(record["setting"]), record.where("setting")
+    for record in (row for table in tables for row in table.records(HEADER, faults)):
+        name = heading(record["setting"])
         if is_remark(name):
             continue
-        if name not in KNOWN_SETTINGS:
-            faults.append(f'{where}: "{name}" is not a setting. {suggest(name, KNOWN_SETTINGS)}')
-        elif name in settings:
-            faults.append(f"{where}: {name} is set twice. Remove one.")
-        elif record["value"] is not None:
-            settings[name] = record
+        unit = UNKNOWN_UNIT
+        found = setting_named(record["setting"])
+        try:
+            if found is None:
+                mend = columns_of(SETTINGS).mend(as_text(record["setting"]), noun="setting")
+                raise CellError(f"is not a setting. {mend}")
+            if found.name in settings:
+                raise CellError("is set twice. Remove one.")
+            written = found.unit or as_text(record["unit"])
+            require_unit(FIELDS.get(found.name), written)
+            unit = written
+        except CellError as error:
+            faults.append(f'{record.where("setting")}: "{name}" {error}')
+            stop_if_flooded(faults, record.table.place)
+        if found and record["value"] is not None:
+            settings.setdefault(found.name, replace(record, units={"value": unit}))
     return settings
 
 
-def field_value(field: Field, cell: Cell, notation: Notation, calendar: Calendar) -> float | str:
-    """What a cell says for `field`. Whether that is in range is for validation to say."""
-    if field.name == "start_date":
-        return _date_text(cell, notation)
-    if field.is_text:
-        text = as_text(cell)
-        return next((choice for choice in field.choices if fold(choice) == fold(text)), text)
-    if field.kind == "flag":
-        return as_flag(cell)
-    if field.name == "latest":
-        return _last_period(cell, notation, calendar)
-    if field.is_moment:
-        return calendar.moment(cell, notation)
-    return notation.number(cell, percent=field.unit in ("share", "factor"))
-
-
-def _last_period(cell: Cell, notation: Notation, calendar: Calendar) -> float:
-    if looks_like_date(cell):
-        return float(calendar.last_period(cell, notation))
-    return calendar.moment(cell, notation)
-
-
-def _date_text(cell: Cell, notation: Notation) -> str:
-    if isinstance(cell, str):
-        with suppress(ValueError):
-            datetime.fromisoformat(cell)
-            return cell
-    if isinstance(cell, float):
-        raise CellError(f"{as_text(cell)} is a number. Format it as a date, or type 2027-01-31.")
-    return as_text(notation.date(cell))
+def setting_named(cell: object) -> Heading | None:
+    return columns_of(SETTINGS).find(cell if isinstance(cell, str) else None)

@@ -3,9 +3,14 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+import xarray as xr
+
 from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.core.geography import distances
+from mirp_linopy.core.instance import KM_PER_NAUTICAL_MILE, field_values
 from mirp_linopy.formats.tables.cells import as_cell
-from mirp_linopy.formats.tables.files import write_sheets, write_tables
+from mirp_linopy.formats.tables.files import write_sheets
 from mirp_linopy.formats.tables.layout import (
     SETTINGS,
     TABLES,
@@ -15,7 +20,7 @@ from mirp_linopy.formats.tables.layout import (
     usual_keys,
 )
 from mirp_linopy.formats.tables.table import Sheet
-from mirp_linopy.formats.tables.writer import settings_sheet
+from mirp_linopy.formats.tables.writer import settings_sheet, sheets_of
 from mirp_linopy.problems import get_problem
 
 if TYPE_CHECKING:
@@ -28,12 +33,28 @@ def write_template(problem: str, path: Path) -> None:
     if rules.starter:
         _write_starter(rules, path)
         return
-    instance = rules.generate(seed=0).assign_attrs(name=path.stem)
-    elsewhere = instance.port != instance.to_port
-    for name in ("distance", "travel_time", "travel_cost"):  # No rows from a port to itself.
-        if name in instance and "to_port" in instance[name].dims:
-            instance[name] = instance[name].where(elsewhere)
-    write_tables(instance, path, blank_columns=list(rules.fields))
+    instance = _without_legs(rules.generate(seed=0).assign_attrs(name=path.stem))
+    # What is by leg, yet does not follow from a distance, holds for all legs.
+    flat = {
+        str(n): float(v.where(v > 0).median()) for n, v in instance.items() if "to_port" in v.dims
+    }
+    settings, *sheets = sheets_of(instance.drop_vars(flat), str(path), list(rules.fields))
+    given = {str(name): value for name, value, _ in settings.rows}
+    write_sheets([settings_sheet(given | flat), *sheets], path)
+
+
+def _without_legs(instance: xr.Dataset) -> xr.Dataset:
+    """Times and costs from the ports' positions, so that no other sheet goes stale with them."""
+    km = distances(instance)
+    km, hours = km.where(km > 0), field_values(instance, "period_hours")
+    if "speed" not in instance:
+        knots = km / KM_PER_NAUTICAL_MILE / (instance.travel_time * hours)
+        instance["speed"] = np.ceil(knots.median(["port", "to_port"]))
+    if "cost_per_km" not in instance and "travel_cost" in instance:
+        instance["cost_per_km"] = (instance.travel_cost / km).median(["port", "to_port"]).round(3)
+    instance = instance.drop_vars(["distance", "travel_time", "travel_cost"], errors="ignore")
+    by_pair = [name for name, values in instance.items() if {"vessel", "port"} <= set(values.dims)]
+    return instance.assign({name: instance[name].isel(vessel=0, drop=True) for name in by_pair})
 
 
 def _write_starter(rules: "Problem", path: Path) -> None:

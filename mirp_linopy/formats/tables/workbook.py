@@ -1,10 +1,9 @@
-"""Tables in .xlsx workbooks."""
+"""Tables in workbooks: .xlsx is read and written, and .ods and .xls are read."""
 
-import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from datetime import datetime, time
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
@@ -12,46 +11,38 @@ import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.utils import get_column_letter
 
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.formats.atomic import atomic_file
-from mirp_linopy.formats.tables.cells import Cell, Unreadable, as_cell, as_text
+from mirp_linopy.formats.tables.books import ods, xls, xlsx
+from mirp_linopy.formats.tables.books.pages import Book
+from mirp_linopy.formats.tables.cells import Cell, as_text
 from mirp_linopy.formats.tables.csv_file import FORMULA
-from mirp_linopy.formats.tables.table import Row, Sheet, Table, require_cells, within_limits
-from mirp_linopy.formats.text import fold
+from mirp_linopy.formats.tables.table import Sheet, Table
+from mirp_linopy.formats.text import read_bytes
 from mirp_linopy.formats.zips import open_zip
 
-HAS_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
-MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-NOT_COMPUTED = Unreadable(
-    "is a formula that was never computed. Open the workbook in a spreadsheet and save it."
-)
+WORKBOOKS = (".xlsx", ".xlsm", ".ods", ".xls")
 HEADER_FILL = PatternFill("solid", start_color="DDE7F0")
 WIDEST_COLUMN = 100
 
 
-def read_workbook(path: Path, wanted: Callable[[str], bool]) -> list[Table]:
-    """The sheets whose folded name is `wanted`, with formulas as their last computed values."""
+def read_workbook(path: Path, wanted: Callable[[str], bool], most: float = inf) -> list[Table]:
+    """The sheets whose folded name is `wanted`, up to `most` cells each."""
+    book = Book(path, wanted, most)
     try:
-        with open_zip(path) as archive, warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-            values, formulas = (
-                openpyxl.load_workbook(archive.fp, True, data_only=computed, keep_links=False)
-                for computed in (True, False)
-            )
-            return [
-                _table(sheet, formulas[sheet.title], f'{path}, sheet "{sheet.title}"')
-                for sheet in values.worksheets
-                if wanted(fold(sheet.title))
-            ]
+            _fill_book(book)
     except InputError:
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part causes.
+    except Exception as error:  # The libraries let through whatever a damaged part causes.
         raise InputError(
             f"{path}: is damaged, has a password, or is not a workbook ({error}). "
-            "Save it again as .xlsx."
+            "Save it as .xlsx again."
         ) from error
+    return book.tables()
 
 
 def write_workbook(sheets: Iterable[Sheet], path: Path) -> None:
@@ -70,46 +61,14 @@ def write_workbook(sheets: Iterable[Sheet], path: Path) -> None:
         book.save(staged)
 
 
-def _table(values: Any, formulas: Any, place: str) -> Table:
-    # In read-only mode, which alone is safe on huge ranges, openpyxl does not tell of merged cells.
-    with values._get_source() as source:
-        xml = source.read()
-    require_cells(xml.count(b"<c ") + xml.count(b"<c>"), place)
-    rows = list(within_limits(_rows(values, formulas if HAS_FORMULA.search(xml) else None), place))
-    _unmerge(rows, [area.decode() for area in MERGED.findall(xml)], place)
-    return Table.of(values.title, place, rows, usual_mark="")
-
-
-def _rows(values: Any, formulas: Any) -> Iterator[Row]:
-    for sheet in filter(None, (values, formulas)):
-        sheet.reset_dimensions()  # Some programs state a wrong size.
-    typed = formulas.iter_rows() if formulas else None
-    for number, row in enumerate(values.iter_rows(), start=1):
-        yield Row(number, list(map(_cell, row, next(typed) if typed else row)))
-
-
-def _cell(computed: Any, typed: Any) -> Cell:
-    if computed.data_type == "e":
-        return Unreadable(f"holds the error {computed.value}. Mend its formula.")
-    if typed.data_type == "f" and computed.value is None and computed.data_type == "n":
-        return NOT_COMPUTED
-    return as_cell(computed.value)
-
-
-def _unmerge(rows: list[Row], areas: Iterable[str], place: str) -> None:
-    """Repeat a cell down the rows that it is merged over, where a blank would mean "all"."""
-    filled = 0
-    for area in areas:
-        column, first, _, last = range_boundaries(area)
-        merged = rows[first - 1 : last]
-        filled += len(merged) * column
-        require_cells(filled, place)
-        if merged and column <= len(merged[0].cells):
-            for index, row in enumerate(merged[1:], start=first):
-                if any(cell is not None for cell in row.cells):
-                    cells = [*row.cells, *[None] * (column - len(row.cells))]
-                    cells[column - 1] = merged[0].cells[column - 1]
-                    rows[index] = Row(row.number, cells)
+def _fill_book(book: Book) -> None:
+    """By the content, since programs save one format under the suffix of another."""
+    content = read_bytes(book.path)
+    if content.startswith(xls.SIGNATURE):
+        xls.read(content, book)
+        return
+    with open_zip(book.path) as archive:
+        (ods if ods.CONTENT in archive.namelist() else xlsx).read(archive, book)
 
 
 def _fill(cell: Any, value: Cell) -> None:

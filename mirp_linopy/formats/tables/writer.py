@@ -161,6 +161,8 @@ def _sheet(name: str, rows: Rows, columns: list[str]) -> Sheet:
     used = {*columns, *(column for key in rows for column, _ in key)}
     header = [column for column in (*KEY_COLUMNS, *FIELDS) if column in used]
     merged: list[dict[str, Any]] = [dict(key) | cells for key, cells in rows.items()]
+    if name not in LISTED_IN.values():  # A blank key under a filled one would read as a ditto.
+        merged.sort(key=lambda row: sum(key in row for key in KEY_COLUMNS))
     for row in merged:
         row |= {key: float(row[key]) for key in ("call", "from", "to") if key in row}
     body = [[row.get(column) for column in header] for row in merged]

@@ -121,13 +121,40 @@ def test_a_fault_is_told_with_its_line(folder, file, old, new, words):
 
 @pytest.mark.parametrize("share", [0, 0.1, 0.5, 0.9])
 def test_any_file_cut_short_is_named(tmp_path, capsys, folder, share):
-    for file in set(folder.iterdir()) - {folder / "extras.txt"}:
+    for file in set(folder.iterdir()) - {folder / "extras.txt", folder / "distances.txt"}:
         whole = file.read_bytes()
         file.write_bytes(whole[: int(len(whole) * share)])
         assert main(["convert", str(folder), str(tmp_path / "out.nc")]) == 2
         assert file.name in capsys.readouterr().err
         file.write_bytes(whole)
     assert not (tmp_path / "out.nc").exists()
+
+
+def test_a_left_over_file_of_distances_is_passed_over(folder, caplog):
+    expected = fingerprint(mirp.load(folder))
+    (folder / "distances.txt").write_text(" 0 1\n0 0 900\n1 900 0\n")
+    assert fingerprint(mirp.load(folder)) == expected
+    assert "distances.txt: does not fit these ports" in caplog.text
+
+
+def test_units_and_thousands_are_treated_as_in_tables(folder, caplog):
+    file = folder / "vessel_class_data.txt"
+    text = re.sub(r"(avgSpeedInKnots) .*", r"\1 55.56 km/h", file.read_text())
+    file.write_text(re.sub(r"(capacity) .*", r"\1 300.000", text))
+    assert (mirp.load(folder).speed == 30).all()
+    assert 'capacity "300.000" was read as 300. If "." is a thousands separator' in caplog.text
+    assert "at a speed of 30 knots takes" in caplog.text
+
+
+def test_faults_of_several_files_come_at_once(folder):
+    for name, old, new in (
+        ("metadata", "hoursPerPeriod", "hoursPerPeriod x"),
+        ("travelTimes", " 8", " y"),
+    ):
+        file = folder / f"{name}.txt"
+        file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=r"(?s)metadata\.txt, line.*travelTimes\.txt, line"):
+        mirp.load(folder)
 
 
 def test_a_missing_file(folder):

@@ -117,3 +117,23 @@ def test_calls_without_a_product_column(mirplib):
     verdict = mirp.check(mirplib / "group1" / name, calls, horizon=45)
     assert verdict.feasible
     assert verdict.objective == pytest.approx(-13271.186, abs=1e-3)
+
+
+def test_calls_as_a_planner_keeps_them(tmp_path, caplog):
+    text = (
+        "Ship,Terminal,Date,Time,Qty (t)\n'=1+1,<script>,2027-01-30,06:00,1.500\n"
+        "'=1+1,NA,2 Feb 2027,6 pm,1.500\nTotal,,,,3.000\n"
+    )
+    (tmp_path / "plan.csv").write_text(text)
+    calls = read_calls(tmp_path / "plan.csv", INSTANCE)
+    assert calls[["period", "quantity"]].to_numpy().tolist() == [[0, 1.5], [3, 1.5]]
+    assert "row 4: is a total" in caplog.text and "thousands separator" in caplog.text
+
+
+def test_a_bad_date_is_not_blamed_on_the_period():
+    wrong = CALLS.assign(date=["2027-01-30 14:00", "soon"]).drop(columns="vessel")
+    with pytest.raises(InputError) as caught:
+        conform_calls(wrong, INSTANCE, "calls")
+    missing, date = caught.value.lines
+    assert "has no column vessel" in missing
+    assert date.startswith('calls, row 1, column "date": date "soon" is not a date')

@@ -103,12 +103,14 @@ def test_a_starter_has_few_columns_and_explains_the_others(tmp_path):
 
 
 @pytest.mark.parametrize("problem", [name for name in PROBLEMS if name != "general"])
-def test_a_template_is_a_generated_instance_with_every_column_explained(tmp_path, problem):
-    rules = get_problem(problem)
-    generated = rules.complete(rules.generate(seed=0))
+def test_a_template_has_no_legs_to_go_stale_and_every_column_explained(tmp_path, problem, caplog):
+    rules, found = get_problem(problem), set()
     for target in TARGETS:
         write_template(problem, tmp_path / target)
-        assert rules.complete(mirp.load(tmp_path / target)).equals(generated)
+        instance = mirp.load(tmp_path / target)
+        found.add(fingerprint(instance))
+    assert len(found) == 1 and not caplog.text
+    assert not any("to_port" in values.dims for values in instance.values())
     book = openpyxl.load_workbook(tmp_path / "fleet.xlsx")
     explained = {name for name, _, note in book["settings"].values if note}
     explained |= {cell.value for sheet in book for cell in sheet[1] if cell.comment}
