@@ -23,6 +23,7 @@ from mirp_linopy.problems import problem_of
 from mirp_linopy.problems.general import state_at
 from mirp_linopy.problems.general.columns import COLUMNS
 from mirp_linopy.problems.general.legs import leg_table
+from mirp_linopy.problems.general.sailing import first_arrivals, sailing_terms
 
 LOSSES = {"shortage_cost": -1, "overflow_cost": 1}
 # Where no plan keeps the hard limits, a shipload beyond them costs this many of the dearest trips.
@@ -50,10 +51,12 @@ def plan_ahead(season: Plan, horizon: int, solve: Solve) -> Plan:
     plan = solve(window, start, True)
     if plan.feasible:
         return plan
-    eased = solve(_priced(window, _shortfall_price(window)), start, False)
-    calls = season.calls if eased.verdict is None else eased.calls
     problem = problem_of(window)
-    verdict = problem.check(problem.complete(window), calls)
+    full = problem.complete(window)
+    priced = window.assign(_loss_costs(full, _shortfall_price(full)))
+    eased = solve(_without_hopeless(priced, full), start, False)
+    calls = season.calls if eased.verdict is None else eased.calls
+    verdict = problem.check(full, calls)
     note = "These calls come from a second solve, with a price on shortfall and no frozen calls."
     status = "feasible" if verdict.feasible else plan.status
     return replace(plan, status=status, calls=calls, verdict=verdict, notes=(*plan.notes, note))
@@ -75,7 +78,7 @@ def carry_out(
     real = instance.assign(rate=rate, rate_spread=0.0)
     full = problem_of(real).complete(real)
     made = _as_made(sample_run(real, plan.calls, *key).calls, full)
-    state = state_at(_priced(full, 0.0), made, step)
+    state = state_at(full.assign(_loss_costs(full, 0.0)), made, step)
     later = moved_on(instance, state, step)
     missed = np.zeros(0, bool)
     if "commitment" in later.dims:
@@ -120,16 +123,22 @@ def _promised(season: Plan) -> Plan | None:
     return replace(season, instance=_window(season.instance, periods))
 
 
-def _priced(instance: xr.Dataset, price: float) -> xr.Dataset:
+def _loss_costs(full: xr.Dataset, price: float) -> dict[str, xr.DataArray]:
     """With `price` on each limit that may be soft and is hard."""
-    full = instance if "direction" in instance else problem_of(instance).complete(instance)
-    return instance.assign(
-        {name: full[name].fillna(price).where(full.direction == at) for name, at in LOSSES.items()}
-    )
+    return {n: full[n].fillna(price).where(full.direction == at) for n, at in LOSSES.items()}
 
 
-def _shortfall_price(instance: xr.Dataset) -> float:
-    full = problem_of(instance).complete(instance)
+def _without_hopeless(window: xr.Dataset, full: xr.Dataset) -> xr.Dataset:
+    """Without the commitments that no vessel can reach in time."""
+    if "commitment" not in window.dims:
+        return window
+    named = (full.commitment_vessel == "") | (full.commitment_vessel == full.vessel)
+    in_time = first_arrivals(full, sailing_terms(full)) <= full.deadline
+    possible = in_time & named & (full.commitment_port == full.port)
+    return without_commitments(window, ~possible.any(["vessel", "port"]))
+
+
+def _shortfall_price(full: xr.Dataset) -> float:
     legs = leg_table(full)
     one_way = (legs.cost + legs["time"].variable * full.hire_rate.max()).max() + full.port_fee.max()
     trip = float(2 * one_way + full.hire_cost.max())

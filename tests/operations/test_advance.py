@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from problems.general.busy_week import busy_week
 from problems.general.shuttle import SPEEDS, call, calls, shuttle
 
@@ -17,7 +19,7 @@ from mirp_linopy.core.changes import match_calls
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.formats.instances import write_instance
 from mirp_linopy.operations.advance import calls_to_come, moved_on
-from mirp_linopy.problems.general import PROBLEM
+from mirp_linopy.problems.general import PROBLEM, generator
 
 ROOT = Path(__file__).parents[2]
 TRIP = calls(call("Well", 0.5, 1.5, 100), call("Town", 5, 6.25, 80))
@@ -74,6 +76,15 @@ def test_spent_and_rest_make_the_old_cost_at_every_period(name, daily):
         if daily:
             instance, rows, origin, full = later, rest, now, completed
             spent += pd.Series(state.spent)
+
+
+@settings(max_examples=3, deadline=None, derandomize=True)
+@given(st.integers(0, 999), st.sampled_from(["coastal", "deep-sea"]), st.integers(1, 19))
+def test_a_generated_plan_adds_up_in_a_valid_instance(seed, shape, now):
+    instance, rows = generator.draw(seed, shape, port=4, time=20)
+    plan = mirp.Plan(instance, "feasible", rows, PROBLEM.check(PROBLEM.complete(instance), rows))
+    rest = mirp.advance(plan, to=now)
+    assert_adds_up(plan, rest.verdict, rest.run["spent_on"])
 
 
 @cache

@@ -62,8 +62,8 @@ def test_a_hard_limit_that_is_passed_and_a_late_call_are_carried_into_the_next_s
 
 def test_where_no_plan_keeps_the_limits_shortfall_gets_a_price():
     rows = ("commitment",)
-    booked = {"commitment_port": "Town", "latest": (rows, [5, 6, nan])}
-    instance = shuttle(**THIRSTY, commitment=["due", "later", "open"], **booked, port_fee=7)
+    booked = {"commitment_port": "Town", "latest": (rows, [1, 5, 6, nan])}
+    instance = shuttle(**THIRSTY, commitment=["lost", "due", "later", "open"], **booked, port_fee=7)
     asked = []
 
     def solve(window, start, may_freeze):
@@ -73,9 +73,13 @@ def test_where_no_plan_keeps_the_limits_shortfall_gets_a_price():
 
     plan = plan_ahead(begin_season(instance, 10), 6, solve)
     (hard, frozen), (eased, still_frozen) = asked
-    assert hard.commitment.values.tolist() == ["due"] and frozen and not still_frozen
+    assert hard.commitment.values.tolist() == ["lost", "due"] and frozen and not still_frozen
+    assert eased.commitment.values.tolist() == ["due"]
     assert eased.shortage_cost.sel(port="Town") == 100 * 2 * 7 / 100
-    assert len(plan.calls) == 2 and [v.rule for v in plan.verdict.violations] == ["shortage"]
+    assert len(plan.calls) == 2 and [v.rule for v in plan.verdict.violations] == [
+        "commitment",
+        "shortage",
+    ]
 
 
 def test_the_report_sums_each_season_and_compares_choices_sample_by_sample(tmp_path):

@@ -65,3 +65,12 @@ def test_too_large_a_grid_is_refused_before_it_is_built(monkeypatch):
     monkeypatch.setattr(grid, "MOST_CELLS", 100)
     with pytest.raises(mirp.InputError, match="too large for the formulation time-grid"):
         mirp.build(shuttle())
+
+
+def test_cargo_that_moves_at_once_comes_before_a_limit_tightens():
+    """Ada could enter Town at 0.9, and would then discharge as the minimum rises, at 1."""
+    fields = {"horizon": 2, "start_port": "Town", "start_time": ("vessel", [0.9, 9])}
+    fields |= {"min_stock": (("port", "time"), [[0, 0], [0, 550]]), "opening_cargo": 100}
+    instance = PROBLEM.complete(shuttle(**fields, entry_time=0.1, pump_rate=np.nan))
+    assert not PROBLEM.check(instance, calls(call("Town", 0.9, 1, 50))).feasible
+    assert solve(Program.of(instance, "time-grid")) is None

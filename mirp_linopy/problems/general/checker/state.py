@@ -20,7 +20,7 @@ from mirp_linopy.problems.general.checker.vessels import Voyage
 
 # Less is a solver's way to say 0: in periods, and as a share of the tolerance in quantities.
 TIME_NOISE, CARGO_NOISE = 1e-6, 1e-3
-TIME_DIGITS = 9
+TIME_DIGITS = 12
 BLANK_AT_FIRST = (
     *("opening_stock", "opening_cargo", "compartment_cargo", "start_time", "hire_paid_until"),
     *("at_berth", "to_pump", "pumping_from", "pumping_until", "berth_held_until"),
@@ -75,8 +75,8 @@ class _Cut:
         return xr.Variable(self.instance[name].dims, values)
 
     def _tidy(self, quantity: Any) -> Any:
-        """Without the last digits that sums leave, since a planner is to read it."""
-        return np.round(quantity, 4 - floor(log10(self.replay.tolerance))) + 0.0
+        """Without the noise that sums leave, but with digits enough for a tight plan to fit."""
+        return np.round(quantity, 7 - floor(log10(self.replay.tolerance))) + 0.0
 
     def has_begun(self, call: Call) -> bool:
         """A call that starts just now has begun only if it is the last chance for it."""

@@ -23,10 +23,15 @@ def keep_windows(model: Model, grid: xr.Dataset) -> None:
     """
     opens, closes = grid.window_opens, grid.window_closes
     gap_ends = 1 + _gap_periods(grid) - grid.berth_gap
+    # Cargo that moves at once at a period's very end would come after a limit that tightens then.
+    low, high = grid.min_stock, grid.max_stock
+    tightens = (low.shift(time=-1) > low) | (high.shift(time=-1) < high)
+    too_late = (tightens & np.isinf(grid.pump_rate)).any("product") & (grid.exit_time == 0)
+    last_exit = np.minimum(closes, gap_ends).clip(max=xr.where(too_late, LAST_ENTRY, 1))
     first_entry = np.maximum(opens, (grid.reached - grid.time).clip(0, 1))
     windows = {
         "entry": ("calls", first_entry, closes.clip(max=LAST_ENTRY)),
-        "exit": ("leaves", opens, np.minimum(closes, gap_ends)),
+        "exit": ("leaves", opens, last_exit),
     }
     for name, (event, first, last) in windows.items():
         share, happens = add_masked(model, name, grid.may_call), terms(model, event)
