@@ -65,7 +65,7 @@ def _sources(
         fits = cycle > 1 and np.isclose(cycle * period_hours, hours) and given >= 2 * cycle
         if fits:
             last = series[-2 * cycle :].reshape(2, cycle)
-            if np.allclose(*last, atol=0) and (last != last[0, 0]).any():
+            if np.allclose(last[0], last[1], atol=0) and (last != last[0, 0]).any():
                 return given - cycle + (periods - given) % cycle, f"repeats its {rhythm} pattern"
     if not passing:
         return np.full(horizon, given - 1), "stays at its last value"

@@ -35,7 +35,7 @@ def write_seasons(steps: pd.DataFrame, output: Path, step: int, notes: Sequence[
     seasons = seasons_of(steps)
     several = seasons.data.nunique() > 1
     cases = {
-        _title(*map(str, case), several): {
+        _title(own.iloc[0], several): {
             "table": _means(own),
             "charts": _charts(steps.groupby(CASE).get_group(case), step),
         }
@@ -55,8 +55,9 @@ def write_seasons(steps: pd.DataFrame, output: Path, step: int, notes: Sequence[
     )
 
 
-def _title(instance: str, scenario: str, data: str, with_data: bool) -> str:
-    return instance + f": {scenario}" * (scenario != BASE) + f" ({data})" * with_data
+def _title(season: pd.Series, with_data: bool) -> str:
+    scenario = f": {season.scenario}" * (season.scenario != BASE)
+    return season.instance + scenario + f" ({season['data']})" * with_data
 
 
 def _means(seasons: pd.DataFrame) -> Table:

@@ -62,7 +62,7 @@ def test_a_hard_limit_that_is_passed_and_a_late_call_are_carried_into_the_next_s
 
 def test_where_no_plan_keeps_the_limits_shortfall_gets_a_price():
     rows = ("commitment",)
-    booked = {"commitment_port": "Town", "latest": (rows, [1, 5, 6, nan])}
+    booked = {"commitment_port": "Town", "latest": (rows, [0, 5, 6, nan])}
     instance = shuttle(**THIRSTY, commitment=["lost", "due", "later", "open"], **booked, port_fee=7)
     asked = []
 

@@ -156,10 +156,10 @@ def plan_step(
     from mirp_linopy.operations.rolling import plan_ahead
 
     def solve(window: "xr.Dataset", start: "mirp.Plan | None", may_freeze: bool) -> "mirp.Plan":
-        given = run | {"threads": threads, "log": log, "extend": load_extension(extension)}
+        given: dict[str, Any] = run | {"threads": threads, "extend": load_extension(extension)}
         given |= {} if start else {"steady": False, "change_cost": None}
         given |= {} if start and may_freeze else {"freeze": None}
-        plan = mirp.solve(window, start=start, **given)
+        plan = mirp.solve(window, start=start, log=log, **given)
         if not plan.run["finished"]:
             raise mirp.SolverError(f"{output}: the solve was interrupted. Run again.")
         return plan

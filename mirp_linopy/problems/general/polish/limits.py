@@ -49,7 +49,7 @@ def berth_queues(instance: xr.Dataset, plan: xr.Dataset) -> pd.DataFrame:
 def _successions(calls: list[Any], berths: np.ndarray) -> Iterator[tuple[int, float, int, float]]:
     """Each holder, given as begins, ends and call, takes the berth that has been free longest."""
     unused = np.repeat(np.arange(len(berths)), np.where(berths > 0, berths.max() - berths, 0))
-    holders = [*calls, *((t, t + 1.0, -1) for t in unused)]
+    holders: list[Any] = [*calls, *((t, t + 1.0, -1) for t in unused)]
     last = [(-np.inf, -1)] * berths.max()
     # A call that takes no time goes first, even if it starts a hair later.
     holders.sort(key=lambda held: held[0] + min(held[0] + 2 * TIME_TOLERANCE, held[1]))
