@@ -14,7 +14,7 @@ from mirp_linopy.reporting.tables import Table, spaced, worded
 CASE, CHOICE = ["instance", "scenario", "data"], ["policy", "horizon"]
 HEADLINE = ["cost", "shortfall", "changed_calls", "missed_commitments", "steps_without_plan"]
 CHARTED = HEADLINE[:3]
-PANEL_HEIGHT = 260
+PANEL_HEIGHT = 300
 
 
 def seasons_of(steps: pd.DataFrame) -> pd.DataFrame:
@@ -93,6 +93,7 @@ def _charts(steps: pd.DataFrame, step: int) -> dict[str, go.Figure]:
             PANEL_HEIGHT,
             xaxis={"title": {"text": "period"}},
             showlegend=True,
+            legend={"y": -0.25, "yanchor": "top"},
             hovermode="x",
         )
         for name in CHARTED
