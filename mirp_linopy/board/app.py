@@ -22,6 +22,7 @@ from mirp_linopy.board.view import Json
 
 AnyEdit = Move | Change | Add | Delete | Pin | Delay | Stock | Rate
 EDIT: TypeAdapter[AnyEdit] = TypeAdapter(Annotated[AnyEdit, Field(discriminator="kind")])
+ARGUMENTS = TypeAdapter(dict[str, Any])
 COMMANDS = ("undo", "redo", "answer_offer", "solve", "stress", "answer_proposal", "save")
 DOWNLOADS: dict[str, Callable[[Any, Path], None]] = {
     "plan.nc": lambda plan, path: mirp.convert(plan, path),
@@ -53,7 +54,7 @@ def make_app(board: Board, host: str, token: str) -> Flask:
     @app.post(f"/{token}/api/preview")
     def preview() -> Json:
         with one_at_a_time:
-            return board.preview(EDIT.validate_python(request.json))
+            return board.preview(EDIT.validate_json(request.data))
 
     @app.post(f"/{token}/api/stop")
     def stop() -> Json:
@@ -63,14 +64,14 @@ def make_app(board: Board, host: str, token: str) -> Flask:
 
     @app.post(f"/{token}/api/<name>")
     def command(name: str) -> Json:
-        if name not in ("edit", *commands) or not isinstance(request.json, dict):
+        if name not in ("edit", *commands):
             abort(404)
         with one_at_a_time:
             board.require_revision(seen())
             if name == "edit":
-                board.edit(EDIT.validate_python(request.json))
+                board.edit(EDIT.validate_json(request.data))
             else:
-                commands[name](**request.json)
+                commands[name](**ARGUMENTS.validate_json(request.data))
             return board.status(seen())
 
     @app.get(f"/{token}/download/<name>")

@@ -20,6 +20,7 @@ class Case:
         self.instance, self.problem = instance, problem_of(instance)
         self.full = self.problem.complete(instance)
         self.horizon = int(instance.horizon)
+        self._names = {dim: index.tolist() for dim, index in self.full.indexes.items()}
         self._values: dict[tuple[str, ...], np.ndarray] = {}
 
     def rows(self, calls: Iterable[Call]) -> pd.DataFrame:
@@ -29,7 +30,7 @@ class Case:
         return self.problem.check(self.full, self.rows(calls))
 
     def names(self, dim: str) -> list[str]:
-        return list(self.full.indexes.get(dim, ()))
+        return self._names.get(dim, [])
 
     def position(self, dim: str, name: str) -> int:
         if name not in (names := self.names(dim)):

@@ -10,6 +10,8 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.plan import Plan, Verdict
 
 MOST_STEPS = 500
+# A call may pass the horizon, for the checker to tell, but not by so much that it is out of reach.
+MOST_HORIZONS = 10
 
 # Words, and between them moments, which the page writes as dates.
 Phrase = tuple[str | float, ...]
@@ -44,6 +46,10 @@ class Version:
         return [call for call in self.calls if call.vessel == vessel]
 
     def with_calls(self, step: str, *changed: Call) -> Self:
+        if any(call.departure > MOST_HORIZONS * self.case.horizon for call in changed):
+            raise InputError(
+                "That call would end long after the plan. Check its times and parcels."
+            )
         calls = {call.id: call for call in (*self.calls, *changed)}
         return replace(self, calls=in_order(calls.values()), step=step, solved=None)
 

@@ -6,10 +6,10 @@ import xarray as xr
 from mirp_linopy.board.case import Case
 from mirp_linopy.board.view import Json, curve, has_tank
 
-OUTCOMES = {
-    "runs dry": ("dry_chance", "shortage"),
-    "overflows": ("overflow_chance", "overflow"),
-    "misses its closing stock": ("closing_chance", "closing_gap"),
+# The chance, the expected amount, and the price at which it is no harm, if that is 0.
+BREACHES = {
+    "runs dry": ("dry_chance", "shortage", "shortage_cost"),
+    "overflows": ("overflow_chance", "overflow", "overflow_cost"),
 }
 
 
@@ -20,17 +20,23 @@ def risk_view(case: Case, risks: xr.Dataset) -> Json:
     return {
         "runs": risks.sizes["run"],
         "share": float(quantiles[-1] - quantiles[0]),
-        "tanks": [_tank(risks.isel(port=p, product=q)) for p, q in np.argwhere(has_tank(case))],
+        "tanks": [_tank(case, risks, *at) for at in np.argwhere(has_tank(case))],
         "commitments": [(name, chance) for name, chance in missed if chance],
     }
 
 
-def _tank(risks: xr.Dataset) -> Json:
-    low, *_, high = (curve(risks.moment.values, own.astype(float)) for own in risks.stock.values)
-    outcomes = [(words, *(float(risks[n]) for n in names)) for words, names in OUTCOMES.items()]
+def _tank(case: Case, risks: xr.Dataset, port: int, product: int) -> Json:
+    own = risks.isel(port=port, product=product)
+    low, *_, high = (curve(own.moment.values, stock.astype(float)) for stock in own.stock.values)
+    breaches = [
+        (words, float(own[chance]), float(own[amount]))
+        for words, (chance, amount, price) in BREACHES.items()
+        if case.values(price, "port", "product")[port, product] != 0
+    ]
+    closing = "misses its closing stock", float(own.closing_chance), float(own.closing_gap)
     return {
-        # A plan ends on its closing stocks, so that half of all runs miss them by a little.
-        "chance": max(float(risks.dry_chance), float(risks.overflow_chance)),
-        "outcomes": [outcome for outcome in outcomes if outcome[1]],
+        # Without the closing stock: a plan ends right on it, so half of all runs just miss it.
+        "chance": max((chance for _, chance, _ in breaches), default=0),
+        "outcomes": [outcome for outcome in (*breaches, closing) if outcome[1]],
         "band": low + high[::-1],
     }

@@ -6,17 +6,16 @@ from typing import Any
 
 from mirp_linopy.board.history import Phrase, Version
 from mirp_linopy.core.plan import Violation
-from mirp_linopy.core.printing import number
 
 TITLES = {"shortage": "Runs dry", "overflow": "Overflows", "travel": "Cannot arrive in time"}
 NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]\d+)?"
 # Where the checkers' messages have a moment, and not an amount.
 MOMENT = re.compile(
     rf"(?:(?<=be here before )|(?<=until )|(?<=leaves at )|(?<=enters at )|(?<=free at )"
-    rf"|(?<=arrives at )|(?<=imum by )|(?<=imum, at )|(?<=starts between ))(?:period )?({NUMBER})"
+    rf"|(?<=arrives at )|(?<=imum by )|(?<=imum, at )|(?<=starts between )|(?<=available before )"
+    rf"|(?<=arrives )(?=in period))(?:(?:in )?period )?({NUMBER})"
 )
 SPAN = re.compile(rf"(?:(?:enters|leaves) at {NUMBER}, outside|starts between|not within) ")
-AMOUNT = re.compile(r"(?<![\w.\"])\d{4,}\.\d+(?![\w\"])|\d(?:\.\d+)?e\+\d+")
 
 
 def broken_rules(version: Version, tanks: list[tuple[str, str]]) -> list[dict[str, Any]]:
@@ -46,13 +45,9 @@ def phrase(message: str) -> Phrase:
     parts: list[str | float] = []
     done = 0
     for (begins, ends), moment in sorted(found.items()):
-        parts += [_rounded(message[done:begins]), moment]
+        parts += [message[done:begins], moment]
         done = ends
-    return *parts, _rounded(message[done:])
-
-
-def _rounded(words: str) -> str:
-    return AMOUNT.sub(lambda match: number(round(float(match[0]))), words)
+    return *parts, message[done:]
 
 
 def _names(version: Version, violation: Violation) -> tuple[str, ...]:

@@ -58,8 +58,10 @@ class Board:
 
     def answer_offer(self, restore: bool) -> None:
         offer, self.offer = self.offer, None
-        if offer and offer[1] and restore:
+        if offer and offer[1]:
             self.history.add(offer[1])
+            if not restore:  # So that Redo mends a slip of the hand.
+                self.history.undo()
         self._keep()
 
     def solve(self, steady: bool, seconds: float) -> None:

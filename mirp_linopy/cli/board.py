@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from mirp_linopy.cli.arguments import DONE, Verbs
+from mirp_linopy.core.paths import user_path
 
 
 def declare(verbs: Verbs) -> None:
@@ -11,11 +12,11 @@ def declare(verbs: Verbs) -> None:
         "Edit a plan in the browser, and see the tanks react.",
         "mirp board plan.nc",
     )
-    command.add_argument("file", type=Path, metavar="FILE", help="a plan.nc, or an instance")
+    command.add_argument("file", type=user_path, metavar="FILE", help="a plan.nc, or an instance")
     command.add_argument(
         "-o",
         "--output",
-        type=Path,
+        type=user_path,
         metavar="PLAN",
         help="where Save writes (default: FILE if it is a plan, and otherwise plan.nc)",
     )

@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 PLACES = ("*.md", "config/*.md", "docs/**/*.md", "instances/*/*.md")
 PAGES = [page for place in PLACES for page in sorted(ROOT.glob(place))]
 FENCE = re.compile(r"(?:^<!-- ([^\n]*) -->\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-REASONS_NOT_TO_RUN = ("installs", "benchmark", "cluster", "sketch")
+REASONS_NOT_TO_RUN = ("installs", "benchmark", "cluster", "serves", "sketch")
 # A solve ends with its first plan and bound, or after a few moves, but not by the clock.
 BRIEFLY = {"gap": 0.99, "time_limit": 120, "iterations": 100_000}
 SOLVE = mirp_linopy.api.solve

@@ -1,8 +1,7 @@
 """The page in headless Chromium. Every test also fails on a console error or a network request."""
 
-import shutil
-
 import pytest
+from browsers import browser  # noqa: F401
 from reporting.samples import (
     CALLS,
     checked,
@@ -17,22 +16,12 @@ import mirp_linopy as mirp
 from mirp_linopy.problems import PROBLEMS
 from mirp_linopy.reporting import write_report
 
-playwright = pytest.importorskip("playwright.sync_api")
-
 SCRIPT = "</script><script>window.ran=1</script>"
 DRAWN = ".chart:has(.main-svg .cartesianlayer)"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium)
-
-
 @pytest.fixture
-def visit(browser, tmp_path):
+def visit(browser, tmp_path):  # noqa: F811
     page, trouble, path = browser.new_page(), [], tmp_path / "report.html"
     page.set_default_timeout(120_000)
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))

@@ -12,7 +12,8 @@ let box = { left: 0, width: 1000 };
 export const width = () => box.width;
 export const pixelsPerPeriod = () => (box.width - 2 * MARGIN) / (store.span[1] - store.span[0]);
 export const x = (moment) => +(MARGIN + (moment - store.span[0]) * pixelsPerPeriod()).toFixed(1);
-export const momentAt = (clientX) => store.span[0] + (clientX - box.left - MARGIN) / pixelsPerPeriod();
+export const momentAt = (clientX) =>
+  store.span[0] + (clientX - box.left - MARGIN) / pixelsPerPeriod();
 export const isInView = (start, end) => x(end) > -60 && x(start) < box.width + 60;
 
 export function zoom(factor, about = (store.span[0] + store.span[1]) / 2) {
@@ -40,14 +41,22 @@ const end = () => Math.max(shown().clock.horizon, ...shown().calls.map((call) =>
 /** A path of rectangles, one for each [start, end]. */
 export function bars(spans, top, height) {
   const bar = ([start, end]) => `M${x(start)},${top}H${x(end)}v${height}H${x(start)}z`;
-  return spans.filter(([start, end]) => isInView(start, end)).map(bar).join("");
+  return spans
+    .filter(([start, end]) => isInView(start, end))
+    .map(bar)
+    .join("");
 }
 
 /** A function that makes what lies behind a row: the grid, and the time after the horizon. */
 export function backdrop() {
-  const grid = visibleTicks().minor.map(([moment]) => `M${x(moment)},0v200`).join("");
+  const grid = visibleTicks()
+    .minor.map(([moment]) => `M${x(moment)},0v200`)
+    .join("");
   const after = bars([[shown().clock.horizon, store.span[1] + end()]], 0, 200);
-  return () => [svg("path", { class: "grid", d: grid }), svg("path", { class: "outside", d: after })];
+  return () => [
+    svg("path", { class: "grid", d: grid }),
+    svg("path", { class: "outside", d: after }),
+  ];
 }
 
 const visibleTicks = () => ticks(...store.span, LEAST_TICK_PIXELS / pixelsPerPeriod());

@@ -7,20 +7,25 @@ import { shown } from "./store.js";
 export const callsOf = (vessel) => shown().calls.filter((call) => call.vessel === vessel);
 export const tanksAt = (port) => shown().tanks.filter((tank) => tank.port === port);
 export const vesselNamed = (name) => shown().vessels.find((vessel) => vessel.name === name);
-export const tankName = (tank) => (shown().products.length > 1 ? `${tank.port}, ${tank.product}` : tank.port);
+export const tankName = (tank) =>
+  shown().products.length > 1 ? `${tank.port}, ${tank.product}` : tank.port;
 
 /** "loading" or "discharging", by its first parcel, or "idle". */
 export function roleOf(call) {
   return call.parcels.length ? tankRole(call.port, call.parcels[0].product) : "idle";
 }
 
-/** A line for each product that it moves. */
+/** A line for what it discharges, and one for what it loads. */
 export function workOf(call) {
-  const byProduct = Map.groupBy(call.parcels, (parcel) => parcel.product);
-  return [...byProduct].map(([product, parcels]) => {
-    const verb = { loading: "loads", discharging: "discharges" }[tankRole(call.port, product)];
-    const total = parcels.reduce((sum, parcel) => sum + parcel.quantity, 0);
-    return `${verb ?? "moves"} ${amount(total)} ${shown().products.length > 1 ? product : ""}`.trim();
+  const verbs = { loading: "loads", discharging: "discharges", idle: "has no tank for" };
+  const total = ([product, parcels]) => {
+    const sum = amount(parcels.reduce((sum, parcel) => sum + parcel.quantity, 0));
+    return shown().products.length > 1 ? `${sum} ${product}` : sum;
+  };
+  const byRole = Map.groupBy(call.parcels, (parcel) => tankRole(call.port, parcel.product));
+  return [...byRole].map(([role, parcels]) => {
+    const byProduct = Map.groupBy(parcels, (parcel) => parcel.product);
+    return `${verbs[role]} ${[...byProduct].map(total).join(", ")}`;
   });
 }
 

@@ -38,12 +38,13 @@ export const snapped = (moment) => Math.max(Math.round(moment / step()) * step()
 /** Labelled moments between two others, at least `apart` periods apart: `minor` and `major`. */
 export function ticks(from, to, apart) {
   if (!isDated()) {
-    const power = 10 ** Math.floor(Math.log10(apart));
+    const power = 10 ** Math.floor(Math.log10(Math.max(apart, step())));
     const gap = [1, 2, 5, 10].map((n) => n * power).find((gap) => gap >= apart);
     const minor = multiples(from, to, gap).map((t) => [t, `${+t.toFixed(3)}`]);
     return { minor, major: [[from, unit()]] };
   }
-  const hours = [1, 3, 6, 12, 24, 48, 168].find((hours) => hours >= apart * clock().hours);
+  const least = Math.max(apart, step()) * clock().hours;
+  const hours = [1, 3, 6, 12, 24, 48, 168].find((hours) => hours >= least);
   const labelled = (dates, label) => dates.map((date) => [fromDate(date), label(date)]);
   const months = monthsBetween(toDate(from), toDate(to));
   if (!hours) {
@@ -55,7 +56,9 @@ export function ticks(from, to, apart) {
   }
   const monday = 4 * 24 * HOUR; // The first of 1970.
   const every = (gap) =>
-    multiples(toDate(from) - monday, toDate(to) - monday, gap * HOUR).map((t) => new Date(t + monday));
+    multiples(toDate(from) - monday, toDate(to) - monday, gap * HOUR).map(
+      (t) => new Date(t + monday),
+    );
   if (hours < 24) {
     return { minor: labelled(every(hours), TIME.format), major: labelled(every(24), DAY.format) };
   }

@@ -16,11 +16,19 @@ async function editCall(changes) {
 
 export function moveCall(changes) {
   return editCall((call) => {
-    const move = { kind: "move", call: call.id, vessel: call.vessel, start: call.start, ...changes(call) };
+    const move = {
+      kind: "move",
+      call: call.id,
+      vessel: call.vessel,
+      start: call.start,
+      ...changes(call),
+    };
     return move.vessel === call.vessel && move.start === call.start ? null : move;
   });
 }
 
-export const changeCall = (changes) => editCall((call) => ({ kind: "change", call: call.id, ...changes(call) }));
+export const changeCall = (changes) =>
+  editCall((call) => ({ kind: "change", call: call.id, ...changes(call) }));
 export const deleteCall = () => editCall((call) => ({ kind: "delete", call: call.id }));
-export const togglePin = () => editCall((call) => ({ kind: "pin", calls: [call.id], pinned: !call.pinned }));
+export const togglePin = () =>
+  editCall((call) => ({ kind: "pin", calls: [call.id], pinned: !call.pinned }));

@@ -15,20 +15,35 @@ export function classes(always, sometimes) {
   return [always, ...Object.keys(sometimes).filter((name) => sometimes[name])].join(" ");
 }
 
-/** Replace the children. The focus and the scrolling stay with elements of the same `data-key`. */
+/**
+ * Replace the children, but keep what has not changed, so that typing, scrolling and a click that
+ * is under way go on. If the focused element is replaced, that with its `data-key` gets the focus.
+ */
 export function refill(parent, ...children) {
   const focused = parent.contains(document.activeElement) && document.activeElement.dataset.key;
-  const lists = [...parent.querySelectorAll("[data-key]:is(ul, div)")];
-  const scrolled = lists.map((list) => [list.dataset.key, list.scrollTop]);
-  parent.replaceChildren(...present(children));
-  const find = (key) => parent.querySelector(`[data-key="${key}"]`);
-  for (const [key, top] of scrolled) if (top) find(key)?.scrollTo(0, top);
-  if (focused) find(focused)?.focus({ preventScroll: true });
+  patch(parent, html("div", {}, children));
+  if (focused) parent.querySelector(`[data-key="${focused}"]`)?.focus({ preventScroll: true });
+}
+
+function patch(old, fresh) {
+  const [olds, news] = [[...old.childNodes], [...fresh.childNodes]];
+  news.forEach((node, i) => {
+    if (!olds[i]) return old.append(node);
+    if (!canStay(olds[i], node)) return olds[i].replaceWith(node);
+    olds[i].onclick = node.onclick;
+    patch(olds[i], node);
+  });
+  for (const node of olds.slice(news.length)) node.remove();
+}
+
+function canStay(old, fresh) {
+  if (!old.matches?.("input, select")) return old.cloneNode().isEqualNode(fresh.cloneNode());
+  return old.isEqualNode(fresh) && (old.value === fresh.value || old.matches("input:focus"));
 }
 
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    if (name.startsWith("on")) element[name] = value;
     else if (isPresent(value)) element.setAttribute(name, value === true ? "" : value);
   }
   element.append(...present(children));

@@ -9,48 +9,57 @@ import { PLANS, compared, shown, watch } from "./store.js";
 const MOST_LISTED = 100;
 
 /** A list of things to go to. `entry` gives each one's {heading, lines, go}. */
-export function list(key, things, entry) {
-  const items = things.slice(0, MOST_LISTED).map(entry).map(({ heading, lines, go }, i) => {
-    const content = [html("b", {}, heading), lines.map((line) => html("span", { class: "hint" }, line))];
-    return html("li", {}, html("button", { onclick: go, "data-key": `${key}-${i}` }, content));
-  });
+export function list(things, entry) {
+  const items = things
+    .slice(0, MOST_LISTED)
+    .map(entry)
+    .map(({ heading, lines, go }) => {
+      const content = [
+        html("b", {}, heading),
+        lines.map((line) => html("span", { class: "hint" }, line)),
+      ];
+      return html("li", {}, html("button", { onclick: go }, content));
+    });
   const more = things.length - MOST_LISTED;
-  return html("ul", { class: "list", "data-key": key }, items, more > 0 && html("li", {}, `and ${more} more`));
+  return html("ul", { class: "list" }, items, more > 0 && html("li", {}, `and ${more} more`));
 }
 
 function drawRules() {
-  const { broken, cost } = shown();
+  const { broken } = shown();
   const verdict = broken.length ? count(broken.length, "broken rule") : "No rule is broken";
-  byId("verdict").textContent = `${verdict} · cost ${amount(cost)}`;
+  byId("verdict").textContent = verdict;
   byId("verdict").classList.toggle("bad", broken.length > 0);
   const entry = (rule) => ({
     heading: `${rule.title}: ${rule.place.join(", ")}`,
     lines: [`${rule.time === null ? "" : `${when(rule.time)}: `}${sentence(rule.message)}`],
     go: () => goToRule(rule),
   });
-  refill(byId("broken"), html("h2", {}, verdict), broken.length > 0 && list("rules", broken, entry));
+  refill(byId("broken"), html("h2", {}, verdict), broken.length > 0 && list(broken, entry));
 }
 
 function drawCosts() {
   const before = new Map(compared()?.costs);
-  const rows = shown()
+  const parts = shown()
     .costs.filter(([component, cost]) => cost || before.get(component))
-    .map(([component, cost]) => costRow(component, cost, before.get(component)));
-  const total = costRow("total", shown().cost, compared()?.cost);
-  total.className = "total";
-  refill(byId("costs"), html("h2", {}, "Cost"), html("table", {}, rows, total));
+    .map(([component, cost]) => costItem(component, cost, before.get(component)));
+  refill(byId("costs"), costItem("Cost", shown().cost, compared()?.cost), parts);
 }
 
-function costRow(name, cost, before = cost) {
-  const change = amount(cost) === amount(before) ? "" : signed(cost - before);
+function costItem(name, cost, before = cost) {
   const tone = cost > before ? "worse" : "better";
-  return html("tr", {}, html("td", {}, name), html("td", { class: tone }, change), html("td", {}, amount(cost)));
+  const change =
+    amount(cost) !== amount(before) && html("span", { class: tone }, ` ${signed(cost - before)}`);
+  return html("span", {}, html("span", { class: "hint" }, name), ` ${amount(cost)}`, change);
 }
 
 function drawCorrections() {
   const { corrections } = shown();
   byId("corrections").hidden = !corrections.length;
-  refill(byId("corrections"), html("h2", {}, "Reported"), corrections.map((words) => html("p", {}, sentence(words))));
+  refill(
+    byId("corrections"),
+    html("h2", {}, "Reported"),
+    corrections.map((words) => html("p", {}, sentence(words))),
+  );
 }
 
 export function startFindings() {

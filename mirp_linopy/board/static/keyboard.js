@@ -6,21 +6,24 @@ import { step } from "./clock.js";
 import { deleteCall, moveCall, togglePin } from "./commands.js";
 import { byId } from "./dom.js";
 import { goToRule, selectCall, selectTank } from "./selection.js";
-import { selectedCall, shown, store, update } from "./store.js";
+import { send } from "./server.js";
+import { isEditable, selectedCall, shown, store, update } from "./store.js";
 import { tankOrder } from "./tanks.js";
 
 const click = (id) => () => byId(id).click();
+// Not by its button, which may still be off for want of the answer to the key before.
+const history = (name) => () => isEditable() && send(name);
 const length = () => store.span[1] - store.span[0];
 const day = () => Math.max(Math.round(24 / shown().clock.hours), 1);
 const openPanel = () => byId("selected").querySelector("select, input, button")?.focus();
 let lastRule = -1;
 
-const EVERYWHERE = { "Ctrl+s": click("save") };
+const EVERYWHERE = { "Ctrl+s": save };
 
 const OUTSIDE_FIELDS = {
-  "Ctrl+z": click("undo"),
-  "Ctrl+y": click("redo"),
-  "Ctrl+Shift+z": click("redo"),
+  "Ctrl+z": history("undo"),
+  "Ctrl+y": history("redo"),
+  "Ctrl+Shift+z": history("redo"),
   a: click("add"),
   d: click("delay"),
   p: togglePin,
@@ -61,6 +64,11 @@ const IN_PANE = {
   },
 };
 
+function save() {
+  document.activeElement.onblur?.(); // What is being typed is part of it.
+  byId("save").click();
+}
+
 function shift(periods, onwards = false) {
   moveCall((call) => ({ start: Math.max(call.start + periods, 0), onwards }));
 }
@@ -80,7 +88,9 @@ function alongVessel(calls) {
 function acrossVessels(rows) {
   const call = selectedCall();
   if (!call) return alongVessel(0);
-  const busy = shown().vessels.map(({ name }) => name).filter((name) => callsOf(name).length);
+  const busy = shown()
+    .vessels.map(({ name }) => name)
+    .filter((name) => callsOf(name).length);
   const distance = (other) => Math.abs(other.start - call.start);
   const others = callsOf(busy[busy.indexOf(call.vessel) + rows]);
   selectCall(others.sort((a, b) => distance(a) - distance(b))[0]?.id);
@@ -107,7 +117,8 @@ function press(event) {
   if (!store.plan || event.altKey || document.querySelector("dialog[open]")) return;
   const keys = { ...EVERYWHERE, ...IN_PANE[event.target.id] };
   if (!event.target.matches("input, select")) Object.assign(keys, OUTSIDE_FIELDS);
-  if (event.target.closest("aside")) keys.Escape = () => byId(store.tank === null ? "schedule" : "tanks").focus();
+  if (event.target.closest("aside"))
+    keys.Escape = () => byId(store.tank === null ? "schedule" : "tanks").focus();
   const action = keys[nameOf(event)];
   if (!action) return;
   event.preventDefault();

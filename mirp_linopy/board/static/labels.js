@@ -1,45 +1,62 @@
 // Names over calls, placed so that none covers another.
 
+import { clamp } from "./numbers.js";
+
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
-ruler.font = "600 11px system-ui, sans-serif";
-const LONGEST = 16;
+ruler.font = "11px system-ui, sans-serif";
+const SHORTENINGS = [initials, ...[3, 5, 8, 18].map((letters) => (name) => cut(name, letters))];
 const widths = new Map();
 
 /**
- * For each {name, x}, in order of x: its {text, x, line}, or null where there is no room.
- * Names are cut short until all fit, but not below three letters. One that is `first` always fits.
+ * For each {spellings, x, first}: its {text, x, line}, or null where there is no room.
+ * All get their shortest spelling, and then longer ones while there is room, but for the `first`.
  */
 export function placeLabels(wanted, lines, right) {
-  let placed;
-  for (const letters of [LONGEST, 10, 7, 5, 3]) {
-    placed = place(wanted, lines, right, letters);
-    if (placed.every(Boolean)) break;
-  }
-  return placed;
-}
+  const placed = wanted.map(() => null);
 
-function place(wanted, lines, right, letters) {
-  const taken = Array.from({ length: lines }, () => []);
-  const placed = [];
-  const order = [...wanted.keys()].sort((a, b) => wanted[b].first - wanted[a].first);
-  for (const i of order) {
-    const text = shortened(wanted[i].name, wanted[i].first ? LONGEST : letters);
-    const half = widthOf(text) / 2 + 1;
+  function place(i, text) {
+    const half = widthOf(text) / 2 + 2;
     const inView = wanted[i].x >= 0 && wanted[i].x <= right;
-    const x = inView ? Math.min(Math.max(wanted[i].x, half), right - half) : wanted[i].x;
-    const line = taken.findIndex((spans) => spans.every(([a, b]) => x + half < a || x - half > b));
-    taken[line]?.push([x - half, x + half]);
-    placed[i] = line < 0 ? null : { text, x, line };
+    const x = inView ? clamp(wanted[i].x, half, right - half) : wanted[i].x;
+    const near = placed.filter(
+      (other, j) => j !== i && other && Math.abs(other.x - x) < other.half + half,
+    );
+    const line = [...Array(lines).keys()].find((line) =>
+      near.every((other) => other.line !== line),
+    );
+    if (line !== undefined) placed[i] = { text, x, half, line };
+  }
+
+  wanted.forEach(({ first, spellings }, i) => first && place(i, spellings.at(-1)));
+  for (const round of SHORTENINGS.keys()) {
+    wanted.forEach(
+      ({ first, spellings }, i) => first || !spellings[round] || place(i, spellings[round]),
+    );
   }
   return placed;
 }
 
-/** A closing number stays, since it may be all that tells two names apart. */
-function shortened(name, letters) {
+/** For each name, the ways to write it that cannot mean another, from the shortest. */
+export function spellingsOf(names) {
+  const forms = SHORTENINGS.map((shorten) => names.map(shorten));
+  const spellings = (name, i) => {
+    const unique = forms.filter((all) => all.indexOf(all[i]) === all.lastIndexOf(all[i]));
+    const own = [...new Set(unique.map((all) => all[i]))].filter(Boolean);
+    return own.length ? own.sort((a, b) => a.length - b.length) : [name];
+  };
+  return new Map(names.map((name, i) => [name, spellings(name, i)]));
+}
+
+/** Nothing for a name with a number, which may be all that tells it from the next. */
+function cut(name, letters) {
   const all = [...name];
   if (all.length <= letters + 1) return name;
-  const number = name.match(/\d{1,3}$/)?.[0] ?? "";
-  return `${all.slice(0, Math.max(letters - number.length, 1)).join("").trimEnd()}${number || "."}`;
+  return /\d/.test(name) ? "" : `${all.slice(0, letters).join("").trimEnd()}.`;
+}
+
+/** Of a name with a number: "DischargeRegion_9_Port_0" is "DR9P0". */
+function initials(name) {
+  return /\d/.test(name) ? name.match(/\p{Lu}|(?<!\p{L})\p{L}|\d+/gu).join("") : "";
 }
 
 function widthOf(text) {

@@ -17,7 +17,9 @@ export function callAt(event) {
     const { left, right } = mark.querySelector(".stay").getBoundingClientRect();
     return Math.max(left - event.clientX, event.clientX - right, 0);
   };
-  const marks = document.elementsFromPoint(event.clientX, event.clientY).map((e) => e.closest(".call"));
+  const marks = document
+    .elementsFromPoint(event.clientX, event.clientY)
+    .map((e) => e.closest(".call"));
   const [nearest] = marks.filter(Boolean).sort((a, b) => distance(a) - distance(b));
   return nearest ? Number(nearest.dataset.call) : null;
 }
@@ -25,11 +27,14 @@ export function callAt(event) {
 function vesselAt(clientY) {
   const rows = [...byId("schedule").children];
   const bottom = Math.min(clientY, byId("schedule").getBoundingClientRect().bottom - 1);
-  return (rows.find((row) => row.getBoundingClientRect().bottom > bottom) ?? rows.at(-1)).dataset.vessel;
+  return (rows.find((row) => row.getBoundingClientRect().bottom > bottom) ?? rows.at(-1)).dataset
+    .vessel;
 }
 
 function press(down) {
   if (down.button !== 0 || !down.target.closest(".row") || down.target.closest("button")) return;
+  // What was being typed is sent, while its call is still selected.
+  down.currentTarget.focus({ focusVisible: false });
   const [call, tank] = [callAt(down), down.target.closest("[data-tank]")?.dataset.tank];
   if (call !== null) selectCall(call);
   if (call !== null && isEditable()) return track(down, dragging(down, selectedCall()));
@@ -113,7 +118,8 @@ function scrollAtEdges(clientY) {
 function wheel(event) {
   const sideways = event.shiftKey ? event.deltaX || event.deltaY : event.deltaX;
   if (event.ctrlKey || event.metaKey) zoom(Math.exp(event.deltaY / 300), momentAt(event.clientX));
-  else if (event.shiftKey || Math.abs(sideways) > Math.abs(event.deltaY)) pan(sideways / pixelsPerPeriod());
+  else if (event.shiftKey || Math.abs(sideways) > Math.abs(event.deltaY))
+    pan(sideways / pixelsPerPeriod());
   else return;
   event.preventDefault();
 }
@@ -122,6 +128,7 @@ export function startMouse() {
   for (const id of ["ruler", "schedule", "tanks"]) byId(id).onpointerdown = press;
   byId("chart").addEventListener("wheel", wheel, { passive: false });
   byId("schedule").ondblclick = (event) => {
-    if (callAt(event) === null) askForCall(vesselAt(event.clientY), snapped(momentAt(event.clientX)));
+    if (callAt(event) === null)
+      askForCall(vesselAt(event.clientY), snapped(momentAt(event.clientX)));
   };
 }

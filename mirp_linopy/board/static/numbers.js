@@ -3,9 +3,11 @@
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const SMALL = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 
-export const amount = (value) => (Math.abs(value) < 100 ? SMALL : WHOLE).format(+value.toFixed(2) + 0);
+export const amount = (value) =>
+  (Math.abs(value) < 100 ? SMALL : WHOLE).format(+value.toFixed(2) + 0);
 export const signed = (value) => `${value < 0 ? "−" : "+"}${amount(Math.abs(value))}`;
-export const percent = (share) => (share > 0 && share < 0.005 ? "<1 %" : `${Math.round(100 * share)} %`);
+export const percent = (share) =>
+  share > 0 && share < 0.005 ? "<1 %" : `${Math.round(100 * share)} %`;
 export const count = (n, noun) => `${amount(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 

@@ -17,7 +17,9 @@ function drawJob() {
   panel.hidden = !job;
   if (!job) return;
   const figures = [
-    job.seconds ? `${Math.floor(job.seconds)} s of ${job.limit}` : "The very first run can take a minute.",
+    job.seconds
+      ? `${Math.floor(job.seconds)} s of ${job.limit}`
+      : "The very first run can take a minute.",
     job.cost !== null && `best cost ${amount(job.cost)}`,
     job.bound !== null && `bound ${amount(job.bound)}`,
   ];
@@ -32,19 +34,40 @@ function drawProposal() {
   const { proposal, plan } = store;
   byId("proposal").hidden = !proposal;
   if (!proposal) return;
-  const answer = (accept) => () => send("answer_proposal", { accept }).then(() => byId("schedule").focus());
+  const answer = (accept) => () =>
+    send("answer_proposal", { accept }).then(() => byId("schedule").focus());
   const counts = proposal.counts.filter(([, n]) => n).map(([change, n]) => `${n} ${change}`);
-  const gap = proposal.gap === null ? "" : ` No plan is more than ${(100 * proposal.gap).toFixed(1)} % cheaper.`;
+  const gap =
+    proposal.gap === null
+      ? ""
+      : ` No plan is more than ${(100 * proposal.gap).toFixed(1)} % cheaper.`;
   const rules = `${count(proposal.broken.length, "broken rule")}, against ${plan.broken.length} now.`;
   refill(
     byId("proposal"),
-    html("h2", {}, proposal.broken.length ? "No plan found. This is the nearest" : "A proposed plan"),
-    html("p", {}, `It costs ${amount(proposal.cost)} (${signed(proposal.cost - plan.cost)}).${gap}`),
+    html(
+      "h2",
+      {},
+      proposal.broken.length ? "No plan found. This is the nearest" : "A proposed plan",
+    ),
+    html(
+      "p",
+      {},
+      `It costs ${amount(proposal.cost)} (${signed(proposal.cost - plan.cost)}).${gap}`,
+    ),
     plan.broken.length + proposal.broken.length > 0 && html("p", {}, `It has ${rules}`),
-    html("p", {}, `Calls: ${counts.join(", ") || "none"}. Changed ones have a purple edge, and their old places are dashed.`),
-    html("div", { class: "buttons" }, button("Accept", answer(true), { class: "primary" }), button("Discard", answer(false))),
+    html(
+      "p",
+      {},
+      `Calls: ${counts.join(", ") || "none"}. Changed ones have a purple edge, and their old places are dashed.`,
+    ),
+    html(
+      "div",
+      { class: "buttons" },
+      button("Accept", answer(true), { class: "primary" }),
+      button("Discard", answer(false)),
+    ),
     proposal.notes.map((note) => html("p", { class: "hint" }, note)),
-    list("changes", proposal.changes, changeEntry),
+    list(proposal.changes, changeEntry),
   );
   byId("proposal").querySelector("button").focus();
 }
@@ -55,7 +78,9 @@ function changeEntry({ change, old, call: id }) {
   const sameStay = old && call && stay(old) === stay(call);
   return {
     heading: `${(call ?? old).port}: ${change}`,
-    lines: sameStay ? [`${stay(call)}: other parcels, or another stay`] : [old && `was ${stay(old)}`, call && `now ${stay(call)}`].filter(Boolean),
+    lines: sameStay
+      ? [`${stay(call)}: other parcels, or another stay`]
+      : [old && `was ${stay(old)}`, call && `now ${stay(call)}`].filter(Boolean),
     go: () => (call ? selectCall(id) : bringIntoView(old.start)),
   };
 }
@@ -68,15 +93,23 @@ function drawRisk() {
   risky.sort((a, b) => risk.tanks[b].chance - risk.tanks[a].chance);
   const entry = (i) => ({
     heading: tankName(plan.tanks[i]),
-    lines: risk.tanks[i].outcomes.map(([what, chance]) => `${what} in ${percent(chance)} of the runs`),
+    lines: risk.tanks[i].outcomes.map(
+      ([what, chance]) => `${what} in ${percent(chance)} of the runs`,
+    ),
     go: () => goToTank(i),
   });
   refill(
     byId("risk"),
     html("h2", {}, `${count(risky.length, "tank")} at risk`),
-    html("p", { class: "hint" }, `In ${amount(risk.runs)} replays with random delays and rates. The purple band holds ${percent(risk.share)} of them.`),
-    risk.commitments.map(([name, chance]) => html("p", {}, `${name}: missed in ${percent(chance)} of the runs`)),
-    list("risks", risky, entry),
+    html(
+      "p",
+      { class: "hint" },
+      `In ${amount(risk.runs)} replays with random delays and rates. The purple band holds ${percent(risk.share)} of them.`,
+    ),
+    risk.commitments.map(([name, chance]) =>
+      html("p", {}, `${name}: missed in ${percent(chance)} of the runs`),
+    ),
+    list(risky, entry),
   );
 }
 

@@ -3,7 +3,7 @@
 import { backdrop, bars, isInView, width, x } from "./axis.js";
 import { describe, roleOf } from "./calls.js";
 import { byId, classes, html, svg } from "./dom.js";
-import { placeLabels } from "./labels.js";
+import { placeLabels, spellingsOf } from "./labels.js";
 import { amount } from "./numbers.js";
 import { PLANS, selectedCall, shown, store, watch } from "./store.js";
 
@@ -20,6 +20,7 @@ function draw() {
     lines,
     top: 4 + lines * LINE,
     backdrop: backdrop(),
+    spellings: spellingsOf(plan.ports.map((port) => port.name)),
     broken: new Set(plan.broken.map((rule) => rule.call)),
     changed: new Set(plan.changes?.map((change) => change.call)),
   };
@@ -27,7 +28,10 @@ function draw() {
     row(vessel, calls.get(vessel.name) ?? [], plan.stretches[i], layout),
   );
   byId("schedule").replaceChildren(...rows);
-  byId("schedule").setAttribute("aria-activedescendant", selectedCall() ? `call-${store.call}` : "");
+  byId("schedule").setAttribute(
+    "aria-activedescendant",
+    selectedCall() ? `call-${store.call}` : "",
+  );
 }
 
 /** The dragged call follows the mouse, without waiting for the checker. */
@@ -42,8 +46,8 @@ function row(vessel, calls, stretches, layout) {
   const height = top + CALL_HEIGHT + 4;
   const visible = calls.filter((call) => isInView(call.start, call.departure));
   const wanted = visible.map((call) => ({
-    name: call.port,
-    x: x((call.start + call.departure) / 2),
+    spellings: layout.spellings.get(call.port),
+    x: x((call.start + drawnEnd(call)) / 2),
     first: call.id === store.call,
   }));
   const labels = placeLabels(wanted, lines, width());
@@ -100,16 +104,24 @@ function mark(call, label, { top, broken, changed }) {
     label &&
       svg(
         "text",
-        { class: "name", x: label.x, y: top - 4 - label.line * LINE, "text-anchor": "middle" },
+        { x: label.x, y: top - 4 - label.line * LINE, "text-anchor": "middle" },
         label.text,
       ),
   );
 }
 
+/** In discrete time, the timeline has work in the first half of a period, and sailing after it. */
+const drawnEnd = (call) => (shown().clock.discrete ? call.start + 1 / 2 : call.departure);
+
 function box(call, top, leastWidth, margin = 0) {
-  const [left, right] = [x(call.start), x(call.departure)];
+  const [left, right] = [x(call.start), x(drawnEnd(call))];
   const width = Math.max(right - left, leastWidth) + 2 * margin;
-  return { x: (left + right - width) / 2, y: top - margin, width, height: CALL_HEIGHT + 2 * margin };
+  return {
+    x: (left + right - width) / 2,
+    y: top - margin,
+    width,
+    height: CALL_HEIGHT + 2 * margin,
+  };
 }
 
 /** When the selected call's port is closed, if that can be made out at this zoom. */

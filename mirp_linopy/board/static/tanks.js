@@ -7,7 +7,7 @@ import { amount, percent } from "./numbers.js";
 import { PLANS, compared, selectedCall, shown, store, watch } from "./store.js";
 
 // In pixels.
-const [LEAST_HEIGHT, MOST_HEIGHT, PADDING] = [46, 110, 4];
+const [LEAST_HEIGHT, MOST_HEIGHT, PADDING] = [46, 160, 4];
 // A stock far beyond a limit is cut off, so that the range between the limits stays readable.
 const MOST_BEYOND = 0.5;
 
@@ -20,6 +20,7 @@ export function tankOrder() {
   return [...tanks.keys()].filter(wanted).sort((a, b) => rank(b) - rank(a));
 }
 
+const rulesOf = (i) => shown().broken.filter((rule) => rule.call === null && rule.tank === i);
 const riskOf = (i) => (shown() === store.plan ? store.risk?.tanks[i] : null);
 const chanceOf = (i) => riskOf(i)?.chance ?? 0;
 
@@ -27,21 +28,32 @@ function draw() {
   const [pane, order, behind] = [byId("tanks"), tankOrder(), backdrop()];
   const fitting = Math.floor(pane.clientHeight / shown().tanks.length);
   const height = Math.min(Math.max(fitting, LEAST_HEIGHT), MOST_HEIGHT);
-  pane.replaceChildren(...order.map((i) => row(i, height, behind)));
+  const visible = Math.ceil(pane.clientHeight / height) + 2;
+  pane.replaceChildren(...order.map((i) => row(i, height)));
+
+  // Most rows are out of sight, and get their curves only when they are scrolled to.
+  pane.onscroll = () => {
+    const first = Math.floor(pane.scrollTop / height);
+    for (const i of order.slice(Math.max(first - 1, 0), first + visible)) {
+      const chart = byId(`tank-${i}`).lastChild;
+      if (!chart.hasChildNodes()) chart.append(svg("g", {}, behind(), curves(i, height)));
+    }
+  };
+  pane.onscroll();
   if (!order.length) pane.append(html("p", { class: "hint empty" }, "No tank has such a name."));
   pane.setAttribute("aria-activedescendant", store.tank === null ? "" : `tank-${store.tank}`);
 }
 
-function row(i, height, behind) {
-  const { tanks, broken, products } = shown();
+function row(i, height) {
+  const { tanks, products } = shown();
   const tank = tanks[i];
-  const rules = broken.filter((rule) => rule.call === null && rule.tank === i);
   const risk = riskOf(i);
+  const size = Math.max(...tank.highest.map(([, level]) => level));
   const element = html(
     "div",
     {
       id: `tank-${i}`,
-      class: classes(`row ${tank.role}`, { broken: rules.length }),
+      class: classes(`row ${tank.role}`, { broken: rulesOf(i).length }),
       role: "option",
       "aria-selected": `${i === store.tank}`,
       "data-tank": i,
@@ -49,22 +61,24 @@ function row(i, height, behind) {
     html(
       "div",
       { class: "label", title: tankName(tank) },
-      html("b", { class: "cut" }, tank.port),
+      html("b", { class: "two-lines" }, tank.port),
       html(
         "span",
         { class: "hint" },
         html("span", { class: "cut" }, products.length > 1 ? tank.product : tank.role),
-        risk && html("span", { class: risk.chance ? "chance" : "" }, `${percent(risk.chance)} risk`),
+        risk
+          ? html("span", { class: risk.chance ? "chance" : "" }, `${percent(risk.chance)} risk`)
+          : html("span", {}, size > 0 && `holds ${amount(size)}`),
       ),
     ),
-    svg("svg", { "aria-hidden": "true" }, behind(), curves(i, rules, height)),
+    svg("svg", { "aria-hidden": "true" }),
   );
   element.style.height = `${height}px`;
   return element;
 }
 
-function curves(i, rules, height) {
-  const tank = shown().tanks[i];
+function curves(i, height) {
+  const [tank, rules] = [shown().tanks[i], rulesOf(i)];
   const [stock, before] = [shown().stocks[i], compared()?.stocks[i]];
   const [lowest, highest] = [tank.lowest, tank.highest].map(stairs);
   const y = scale(stock, lowest, highest, height);
@@ -73,7 +87,6 @@ function curves(i, rules, height) {
   const call = selectedCall();
   const band = riskOf(i)?.band;
   const differs = before && line(before) !== line(stock);
-  const limit = highest.length ? Math.max(...highest.map(([, level]) => level)) : null;
   return [
     call?.port === tank.port &&
       svg("path", { class: "visit", d: bars([[call.start, call.departure]], 0, height) }),
@@ -86,8 +99,9 @@ function curves(i, rules, height) {
     [lowest, highest].map((points) => svg("polyline", { class: "limit", points: line(points) })),
     differs && svg("polyline", { class: "before", points: line(before) }),
     svg("polyline", { class: "stock", points: line(stock) }),
-    rules.map((rule) => svg("path", { class: "alarm-line", d: `M${x(rule.time ?? 0)},0v${height}` })),
-    limit !== null && svg("text", { class: "faint", x: 3, y: y(limit) + 9 }, amount(limit)),
+    rules.map((rule) =>
+      svg("path", { class: "alarm-line", d: `M${x(rule.time ?? 0)},0v${height}` }),
+    ),
   ];
 }
 
@@ -102,7 +116,14 @@ function breach(id, stock, limit, outside, inside) {
 
 function stairs(steps) {
   const until = (i) => steps[i + 1]?.[0] ?? shown().clock.horizon;
-  return steps.flatMap(([t, level], i) => (level === null ? [] : [[t, level], [until(i), level]]));
+  return steps.flatMap(([t, level], i) =>
+    level === null
+      ? []
+      : [
+          [t, level],
+          [until(i), level],
+        ],
+  );
 }
 
 function scale(stock, lowest, highest, height) {

@@ -1,6 +1,13 @@
 // The buttons at the top, and the notices at the bottom.
 
-import { askForCall, askForDelay, askForPins, askToOverwrite, offerDraft, showHelp } from "./dialogs.js";
+import {
+  askForCall,
+  askForDelay,
+  askForPins,
+  askToOverwrite,
+  offerDraft,
+  showHelp,
+} from "./dialogs.js";
 import { byId, html, refill } from "./dom.js";
 import { button } from "./fields.js";
 import { attempt, download, send } from "./server.js";
@@ -14,7 +21,9 @@ let draftDialog = null;
 async function save() {
   const message = await attempt("save", { overwrite: false });
   if (message && store.status.outputIsForeign) return askToOverwrite();
-  const warning = store.plan.broken.length ? " It breaks rules, and is marked as not feasible." : "";
+  const warning = store.plan.broken.length
+    ? " It breaks rules, and is marked as not feasible."
+    : "";
   const saved = `Saved ${store.status.output}.${warning}`;
   update({ message: message || saved });
   setTimeout(() => store.message === saved && update({ message: "" }), 4000);
@@ -42,19 +51,27 @@ function drawButtons() {
   for (const id of FOR_REPLANNING) byId(id).hidden = !status.replans;
   for (const id of NEED_CALLS) byId(id).disabled ||= !plan.calls.length;
   byId("download").disabled = store.offline || Boolean(store.proposal);
-  for (const [id, keys] of [["undo", "Ctrl+Z"], ["redo", "Ctrl+Y"]]) {
+  for (const [id, keys] of [
+    ["undo", "Ctrl+Z"],
+    ["redo", "Ctrl+Y"],
+  ]) {
     byId(id).disabled ||= status[id] === null;
     byId(id).title = status[id] === null ? "" : `${byId(id).textContent}: ${status[id]} (${keys})`;
   }
   byId("save").textContent = status.unsaved ? "Save •" : "Save";
-  byId("save").title = `Write ${status.output} (Ctrl+S)${status.unsaved ? ". There are unsaved edits." : ""}`;
+  byId("save").title =
+    `Write ${status.output} (Ctrl+S)${status.unsaved ? ". There are unsaved edits." : ""}`;
 }
 
 function drawNotices() {
   const { status, offline, message } = store;
   const standing = [
     offline && "The board has stopped. Your edits are in its draft: start `mirp board` again.",
-    status.sourceChanged && `${status.source} has changed on disk. Start the board again to read it.`,
+    status.sourceChanged &&
+      `${status.source} has changed on disk. Start the board again to read it.`,
+    status.outputIsForeign &&
+      status.output !== status.source &&
+      `${status.output} holds work that this board has not seen. Save asks before it overwrites that.`,
     status.notice,
   ];
   for (const words of dismissed) if (!standing.includes(words)) dismissed.delete(words);
@@ -66,7 +83,10 @@ function drawNotices() {
     };
     return html("p", {}, words, button("OK", dismiss));
   };
-  refill(byId("notices"), [...standing, message].filter((words) => words && !dismissed.has(words)).map(notice));
+  refill(
+    byId("notices"),
+    [...standing, message].filter((words) => words && !dismissed.has(words)).map(notice),
+  );
 }
 
 function drawOffer() {

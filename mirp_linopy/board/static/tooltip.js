@@ -20,12 +20,15 @@ function words(event) {
   if (row.dataset.tank) {
     const tank = plan.tanks[row.dataset.tank];
     const [lowest, highest] = [tank.lowest, tank.highest].map((steps) => stepAt(steps, moment));
-    const limits = highest === null ? `at least ${amount(lowest)}` : `${amount(lowest)} to ${amount(highest)}`;
+    const limits =
+      highest === null ? `at least ${amount(lowest)}` : `${amount(lowest)} to ${amount(highest)}`;
     const stock = amount(valueAt(plan.stocks[row.dataset.tank], moment));
     return `${tankName(tank)}\n${at}\nstock ${stock}, limits ${limits}`;
   }
   const i = plan.vessels.findIndex((vessel) => vessel.name === row.dataset.vessel);
-  const [activity] = plan.stretches[i].find(([, start, end]) => start <= moment && moment < end) ?? ["idle"];
+  const [activity] = plan.stretches[i].find(
+    ([, start, end]) => start <= moment && moment < end,
+  ) ?? ["idle"];
   return `${at}\n${ACTIVITIES[activity] ?? activity}, ${amount(valueAt(plan.cargoes[i], moment))} aboard`;
 }
 
@@ -41,7 +44,9 @@ function show(event) {
 
 export function startTooltip() {
   // On the window, and a moment later, so that a drag has seen the event first.
-  addEventListener("pointermove", (event) => setTimeout(() => show(event.target.isConnected || store.drag ? event : null)));
+  addEventListener("pointermove", (event) =>
+    setTimeout(() => show(event.target.isConnected || store.drag ? event : null)),
+  );
   for (const type of ["pointerup", "keydown", "wheel"]) addEventListener(type, () => show(null));
   document.documentElement.onpointerleave = () => show(null);
 }
