@@ -28,6 +28,7 @@ include: "rules/instances.smk"
 include: "rules/plans.smk"
 include: "rules/results.smk"
 include: "rules/operations.smk"
+include: "rules/risks.smk"
 
 
 onstart:

@@ -1,5 +1,6 @@
 """The verb that finds a plan."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mirp_linopy.api.given import AnyCalls, AnyInstance, File, as_path, plan_source, spare
@@ -8,6 +9,7 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import with_distances
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.settings import DEFAULT_SECONDS, Settings, available_threads
+from mirp_linopy.core.spreads import with_spreads
 from mirp_linopy.formats.atomic import require_writable
 
 if TYPE_CHECKING:
@@ -37,6 +39,11 @@ def solve(
     steady: bool = False,
     freeze: float | None = None,
     change_cost: float | None = None,
+    robust: bool = False,
+    premium: float | None = None,
+    leg_spread: float | None = None,
+    delay_spread: float | None = None,
+    rate_spread: float | None = None,
 ) -> Plan:
     """Find the best plan within `time_limit` seconds. Ctrl-C or SIGTERM ends with the best so far.
 
@@ -58,14 +65,27 @@ def solve(
         plan's `run["change_term"]`, and is in neither the objective nor the bound.
     freeze: keep the vessel, port and order of the calls of `start` in the first so many periods.
     change_cost: by default, the instance's field of that name.
+    robust: trade cost against the expected shortfall that `stress` finds under the instance's
+        spreads. The plan's `run` then has `expected_shortfall`, `plain_shortfall` and
+        `plain_objective`.
+    premium: the most that a robust plan may cost more than a plain one; by default 0.04, for 4 %.
+    leg_spread: for a robust solve, as in `stress`.
+    delay_spread: likewise.
+    rate_spread: likewise.
     """
     from mirp_linopy.formats.starts import read_start
     from mirp_linopy.solving import supervision
 
     threads = available_threads() if threads is None else threads
     limits = (time_limit, threads, seed, gap, iterations)
-    settings = Settings(formulation, method, solver, *limits, steady, freeze, change_cost)
+    aims = (steady, freeze, change_cost, robust, premium)
+    settings = Settings(formulation, method, solver, *limits, *aims)
     loaded = with_distances(load(instance, horizon=horizon, problem=problem))
+    spreads = {"leg_spread": leg_spread, "delay_spread": delay_spread, "rate_spread": rate_spread}
+    if given := [name for name, spread in spreads.items() if spread is not None]:
+        if not robust:
+            raise InputError(f"{given[0]} matters only in a robust solve. Add robust (--robust).")
+        loaded = with_spreads(loaded, spreads)
     earlier = None if start is None else read_start(loaded, plan_source(start), formulation)
     if output is not None:
         if as_path(output).suffix.lower() != ".nc":
@@ -73,13 +93,21 @@ def solve(
                 f"{output}: a solve writes netCDF. End it in .nc, then `mirp convert`."
             )
         spare(instance, output)
-        if steady or freeze:  # A plain solve may go on in the file that it continues from.
+        if (
+            steady or freeze or robust
+        ):  # A plain solve may go on in the file that it continues from.
             spare(start, output)
         require_writable(as_path(output))
     for other in (instance, start, model_file, output) if log is not None else ():
         spare(other, as_path(log))
     files = {"output": output, "model_file": model_file, "log": log}
     paths = {name: None if file is None else as_path(file) for name, file in files.items()}
+    if robust:
+        from mirp_linopy.operations.robust import RobustSolve, require_robust
+
+        require_robust(loaded, extended=extend is not None)
+        ordinary = partial(supervision.solve, log=paths["log"])
+        return RobustSolve(ordinary, loaded, settings, earlier, paths["output"], on_progress).run()
     return supervision.solve(
         loaded, settings, start=earlier, extend=extend, on_progress=on_progress, **paths
     )

@@ -1,11 +1,13 @@
 """The verb that shows how fragile a plan is."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import xarray as xr
 
 from mirp_linopy.api.given import AnyPlan, File, checked_output, plan_with_calls
 from mirp_linopy.core.settings import DEFAULT_RUNS, available_threads
+from mirp_linopy.core.spreads import with_spreads
 from mirp_linopy.formats import netcdf
 
 
@@ -30,22 +32,29 @@ def stress(
     delay_spread: likewise for all ports, in hours.
     rate_spread: likewise for all tanks.
     """
-    from mirp_linopy.operations.stress import stress_plan, with_spreads
-
     path = checked_output(output, (".csv", ".nc", ".html"), plan)
-    given = plan_with_calls(plan)
+    threads = available_threads() if threads is None else threads
     spreads = {"leg_spread": leg_spread, "delay_spread": delay_spread, "rate_spread": rate_spread}
+    return stress_to(plan, [path] if path else [], runs, seed, threads, **spreads)
+
+
+def stress_to(
+    plan: AnyPlan, paths: list[Path], runs: int, seed: int, threads: int, **spreads: float | None
+) -> xr.Dataset:
+    from mirp_linopy.formats.results import write_sheets
+    from mirp_linopy.formats.risks import risk_sheet
+    from mirp_linopy.operations.stress import stress_plan
+
+    given = plan_with_calls(plan)
     given = replace(given, instance=with_spreads(given.instance, spreads))
-    risks = stress_plan(given, runs, seed, available_threads() if threads is None else threads)
-    if path and path.suffix.lower() == ".nc":
-        netcdf.write_dataset(risks, path, "stress result")
-    elif path and path.suffix.lower() == ".csv":
-        from mirp_linopy.formats.results import write_sheets
-        from mirp_linopy.formats.risks import risk_sheet
+    risks = stress_plan(given, runs, seed, threads)
+    for path in paths:
+        if path.suffix.lower() == ".nc":
+            netcdf.write_dataset(risks, path, "stress result")
+        elif path.suffix.lower() == ".csv":
+            write_sheets([risk_sheet(risks, given.instance)], path)
+        else:
+            from mirp_linopy.reporting.risks import write_risks
 
-        write_sheets([risk_sheet(risks, given.instance)], path)
-    elif path:
-        from mirp_linopy.reporting.risks import write_risks
-
-        write_risks(given, risks, path)
+            write_risks(given, risks, path)
     return risks

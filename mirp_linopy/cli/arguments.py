@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from dataclasses import dataclass
 from typing import Any
 
+from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.registry import PROBLEMS
 from mirp_linopy.core.settings import DEFAULT_SECONDS, METHODS
 
@@ -33,8 +34,20 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
                      "help": "a budget of search moves, under which a seed always gives one plan"},
     "--start": {"metavar": "PLAN", "help": "continue from this plan"},
     "--log": {"metavar": "FILE", "help": "keep the solver's output here"},
+    **{
+        f"--{name.replace('_', '-')}": {
+            "type": float, "metavar": FIELDS[name].unit.upper(),
+            "help": f"{meaning} (default: the instance's {name}, or {FIELDS[name].default})",
+        }
+        for name, meaning in (
+            ("leg_spread", "standard deviation of a leg's time"),
+            ("delay_spread", "mean delay in a port"),
+            ("rate_spread", "standard deviation of a tank's rate"),
+        )
+    },
 }
 # fmt: on
+SPREADS = ("--leg-spread", "--delay-spread", "--rate-spread")
 MODEL = ("--horizon", "--problem", "--formulation")
 SOLVING = ("--method", "--solver", "--time-limit", "--threads", "--seed", "--gap", "--iterations")
 

@@ -10,8 +10,10 @@ from mirp_linopy.cli.arguments import (
     MODEL,
     NO_FEASIBLE_PLAN,
     SOLVING,
+    SPREADS,
     Verbs,
 )
+from mirp_linopy.core.settings import DEFAULT_PREMIUM
 
 CLEAR_LINE = "\r\033[K"
 
@@ -21,7 +23,7 @@ def declare(verbs: Verbs) -> None:
         "solve",
         "Find a checked plan. Ctrl-C saves the best so far.",
         "mirp solve instance.nc --time-limit 60 -o plan.nc",
-        *("instance", *MODEL, *SOLVING, "--start", "--log"),
+        *("instance", *MODEL, *SOLVING, "--start", "--log", *SPREADS),
         output="the plan, a .nc file",
     )
     command.add_argument(
@@ -38,6 +40,17 @@ def declare(verbs: Verbs) -> None:
         type=float,
         metavar="N",
         help="keep the vessel, port and order of the start plan's calls in the first N periods",
+    )
+    command.add_argument(
+        "--robust",
+        action="store_true",
+        help="trade cost against the expected shortfall under the spreads",
+    )
+    command.add_argument(
+        "--premium",
+        type=float,
+        metavar="SHARE",
+        help=f"the most that --robust may add to the cost (default: {DEFAULT_PREMIUM})",
     )
 
 

@@ -3,15 +3,8 @@
 from typing import Any
 
 import mirp_linopy as mirp
-from mirp_linopy.cli.arguments import DONE, Verbs
-from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.cli.arguments import DONE, SPREADS, Verbs
 from mirp_linopy.core.settings import DEFAULT_RUNS
-
-SPREADS = {
-    "leg_spread": ("SHARE", "standard deviation of a leg's time"),
-    "delay_spread": ("HOURS", "mean delay in a port"),
-    "rate_spread": ("SHARE", "standard deviation of a tank's rate"),
-}
 
 
 def declare(verbs: Verbs) -> None:
@@ -19,20 +12,13 @@ def declare(verbs: Verbs) -> None:
         "stress",
         "Replay a plan under random leg times, port delays and rates.",
         "mirp stress plan.nc --delay-spread 6 -o risks.html",
-        *("--seed", "--threads"),
+        *("--seed", "--threads", *SPREADS),
         output="a .csv, .nc or .html file",
     )
     command.add_argument("plan", metavar="PLAN", help="a plan.nc")
     command.add_argument(
         "--runs", type=int, default=DEFAULT_RUNS, metavar="N", help=f"default: {DEFAULT_RUNS}"
     )
-    for name, (unit, meaning) in SPREADS.items():
-        command.add_argument(
-            f"--{name.replace('_', '-')}",
-            type=float,
-            metavar=unit,
-            help=f"{meaning} (default: the instance's {name}, or {FIELDS[name].default})",
-        )
 
 
 def run(**options: Any) -> int:

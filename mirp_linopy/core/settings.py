@@ -8,6 +8,7 @@ from mirp_linopy.core.errors import InputError, suggest
 
 METHODS = ("auto", "mip", "search")
 DEFAULT_SECONDS = 60.0
+DEFAULT_PREMIUM = 0.04  # The most that a robust plan costs more, as a share.
 DEFAULT_RUNS, MOST_RUNS = 1_000, 1_000_000  # Of `stress`.
 
 
@@ -24,6 +25,8 @@ class Settings:
     steady: bool = False
     freeze: float | None = None
     change_cost: float | None = None
+    robust: bool = False
+    premium: float | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -36,12 +39,17 @@ class Settings:
             "iterations": (self.iterations is None or self.iterations > 0, "1 or more"),
             "freeze": (0 <= (self.freeze or 0) < inf, "a number of periods, 0 or more"),
             "change_cost": (0 <= (self.change_cost or 0) < 1e15, "an amount of money, 0 or more"),
+            "premium": (0 <= (self.premium or 0) < 1, "a share from 0 to below 1, as 0.05 for 5 %"),
         }
         for name, (holds, mend) in ranges.items():
             if not holds:
                 raise InputError(f"{name} cannot be {getattr(self, name)}. Use {mend}.")
         if self.change_cost is not None and not self.steady:
             raise InputError("change_cost is paid only in a steady solve. Add steady (--steady).")
+        if self.premium is not None and not self.robust:
+            raise InputError("premium is paid only in a robust solve. Add robust (--robust).")
+        if self.robust and self.method == "mip":
+            raise InputError("robust needs the search. Use the method auto or search.")
 
 
 def available_threads() -> int:

@@ -67,6 +67,11 @@ def write_dataset(dataset: xr.Dataset, path: Path, content: str) -> None:
     _write({"/": dataset.assign_attrs(format_version=1, content=content)}, path)
 
 
+def read_dataset(path: Path) -> xr.Dataset:
+    with open_netcdf(path) as file:
+        return _read(file, None, path)
+
+
 def read_header(path: Path) -> dict[str, Any]:
     """The root attributes, without decoding any data."""
     with open_netcdf(path) as file:

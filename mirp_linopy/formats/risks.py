@@ -1,5 +1,6 @@
 """What `stress` finds, as tables."""
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -13,6 +14,18 @@ TANK_RISKS = {
     "misses its closing stock": ("closing_chance", "closing_gap"),
 }
 COLUMNS = ("risk", "port", "product", "commitment", "vessel", "start", "chance", "expected_amount")
+
+
+def key_figures(risks: xr.Dataset) -> dict[str, float]:
+    shortfall = risks.shortfall.values
+    return {
+        "planned_cost": float(risks.attrs["planned_cost"]),
+        "expected_cost": float(risks.cost.mean()),
+        "shortfall_chance": float((shortfall > 0).mean()),
+        "expected_shortfall": float(shortfall.mean()),
+        "shortfall_95": float(np.quantile(shortfall, 0.95)),
+        "expected_misses": float(risks.miss_chance.sum()),
+    }
 
 
 def tank_risks(risks: xr.Dataset) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from mirp_linopy.core.changes import CHANGES, on_clock_of, shared_time
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.reporting.page import write_page
 from mirp_linopy.reporting.schedule import schedule_key, timeline_figure
-from mirp_linopy.reporting.style import ALARM, INK, Clock, literal, named_rows, shortened
+from mirp_linopy.reporting.style import ALARM, INK, MUTED, Clock, literal, named_rows, shortened
 from mirp_linopy.reporting.tables import Table, spaced, without_blank_columns, worded
 
 # The colour and the symbol of each change. A call that is kept has no mark.
@@ -73,6 +73,11 @@ def _overlay(old: Plan, new: Plan, calls: pd.DataFrame, ports: pd.Index, clock: 
         bars.marker.opacity = np.where(np.asarray(bars.y) % 2, 1, FADED)
     ticks = named_rows([shortened(vessel) for vessel in vessels])["ticktext"]
     figure.update_yaxes(ticktext=[text for tick in ticks for text in (f"{tick}, old", "new")])
+    low, high = figure.layout.yaxis.range[::-1]
+    for row in range(2, len(rows), 2):  # Between one vessel's rows and the next one's.
+        figure.add_hline(
+            row + low + (high - len(rows) + 1) / 4, line={"color": MUTED, "width": 0.5}
+        )
     for change, own in calls[calls.change != "kept"].groupby("change", sort=False):
         figure.add_trace(_marks(str(change), own, vessels, clock))
     return figure

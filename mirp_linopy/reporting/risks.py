@@ -11,7 +11,7 @@ from mirp_linopy.core.fields import spreads
 from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.printing import number
-from mirp_linopy.formats.risks import call_risks, tank_risks
+from mirp_linopy.formats.risks import call_risks, key_figures, tank_risks
 from mirp_linopy.reporting.page import write_page
 from mirp_linopy.reporting.style import ACTIVITY_COLOURS, INK, Clock
 from mirp_linopy.reporting.tables import Table, worded
@@ -31,7 +31,7 @@ def write_risks(plan: Plan, risks: xr.Dataset, output: Path) -> None:
         seed=risks.attrs["seed"],
         spreads=[_spread(plan.instance, field.name) for field in spreads.FIELDS],
         feasible=plan.feasible,
-        key_figures=_key_figures(plan, risks),
+        key_figures=_key_figures(risks),
         tanks=_tank_table(tanks, risks.sizes["product"] > 1),
         commitments=worded(missed, {"chance of a miss": _chance}),
         causes=_cause_table(causes.head(MOST_CAUSES), float(risks.shortfall.mean()), clock),
@@ -54,15 +54,14 @@ def _spread(instance: xr.Dataset, name: str) -> str:
     return f"{name} {' to '.join(ends)}{' hours' * (name == 'delay_spread')}"
 
 
-def _key_figures(plan: Plan, risks: xr.Dataset) -> dict[str, str]:
-    assert plan.verdict
-    shortfall = risks.shortfall.values
+def _key_figures(risks: xr.Dataset) -> dict[str, str]:
+    figures = key_figures(risks)
     return {
-        "runs with a shortfall": _chance((shortfall > 0).mean()),
-        "expected shortfall": _amount(shortfall.mean()),
-        "shortfall in a bad run, 1 in 20": _amount(np.quantile(shortfall, 0.95)),
-        "planned cost": _amount(plan.verdict.objective),
-        "expected cost": _amount(float(risks.cost.mean())),
+        "runs with a shortfall": _chance(figures["shortfall_chance"]),
+        "expected shortfall": _amount(figures["expected_shortfall"]),
+        "shortfall in a bad run, 1 in 20": _amount(figures["shortfall_95"]),
+        "planned cost": _amount(figures["planned_cost"]),
+        "expected cost": _amount(figures["expected_cost"]),
     }
 
 

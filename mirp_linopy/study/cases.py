@@ -173,7 +173,7 @@ def _start_file(entry: Entry) -> str | None:
 
 def _runs(entry: Entry) -> Iterator[Settings]:
     shared = entry.model_dump(include={"solver", "time_limit", "threads", "gap", "iterations"})
-    shared |= entry.model_dump(include={"steady", "freeze", "change_cost"})
+    shared |= entry.model_dump(include={"steady", "freeze", "change_cost", "robust", "premium"})
     for formulation, method, seed in product(entry.formulations, entry.methods, entry.seeds):
         yield Settings(formulation=formulation, method=method, seed=seed, **shared)
 

@@ -20,7 +20,7 @@ from pydantic import (
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import DIMENSIONS, FIELDS
 from mirp_linopy.core.names import BASE, PAPERS
-from mirp_linopy.core.settings import DEFAULT_SECONDS, METHODS, Settings
+from mirp_linopy.core.settings import DEFAULT_RUNS, DEFAULT_SECONDS, METHODS, MOST_RUNS, Settings
 from mirp_linopy.formats.tables.cells import FLAGS, INFINITE, Notation
 
 MODEL_FORMATS = ("mps", "lp", "mps.gz", "lp.gz")
@@ -49,6 +49,10 @@ def _among(choices: tuple[str, ...], what: str) -> AfterValidator:
         return word
 
     return AfterValidator(require)
+
+
+def _within(name: str) -> Any:
+    return Field(ge=FIELDS[name].least, le=FIELDS[name].most)
 
 
 def _moment(value: Any) -> int | str:
@@ -227,6 +231,8 @@ class RunSettings(Section):
     steady: bool = False
     freeze: float | None = None
     change_cost: float | None = None
+    robust: bool = False
+    premium: Annotated[float, BeforeValidator(_share)] | None = None
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
@@ -305,6 +311,14 @@ class Rolling(Section):
         return self
 
 
+class Stress(Section):
+    runs: Annotated[Whole, Field(ge=1, le=MOST_RUNS)] = DEFAULT_RUNS
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    leg_spread: Annotated[float, BeforeValidator(_share), _within("leg_spread")] | None = None
+    delay_spread: Annotated[float, _within("delay_spread")] | None = None
+    rate_spread: Annotated[float, BeforeValidator(_share), _within("rate_spread")] | None = None
+
+
 class Config(RunSettings):
     instances: Annotated[tuple[Entry, ...], OneOrMore]
     results: Text = "results"
@@ -314,6 +328,7 @@ class Config(RunSettings):
     ] = ("mps",)
     advance: Advance | None = None
     rolling: Rolling | None = None
+    stress: Stress | None = None
     mirplib_dir: Text | None = None
     mirplib_url: Text = MIRPLIB_URL
 

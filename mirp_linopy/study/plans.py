@@ -40,7 +40,7 @@ def saved_plan(
     # A retry may well be given other threads.
     expected = {name: value for name, value in settings.items() if name != "threads"}
     expected["instance_hash"] = fingerprint(with_distances(instance))
-    found = {"steady": False, **plan.run}  # Earlier releases did not record it.
+    found = {"steady": False, "robust": False, **plan.run}  # Earlier releases lack these.
     found["formulation"] = plan.run.get("formulation_asked", settings["formulation"])
     if any(found.get(name) != value for name, value in expected.items()):
         return None

@@ -28,8 +28,8 @@ def visit(browser, tmp_path):  # noqa: F811
     page.on("pageerror", trouble.append)
     page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
 
-    def opened(*plans, width=1200, **options):
-        write_report(plans, path, **options)
+    def opened(*plans, width=1200, write=write_report, **options):
+        write(plans, path, **options)
         page.set_viewport_size({"width": width, "height": 700})
         page.goto(path.as_uri())
         return page
@@ -107,3 +107,19 @@ def test_every_problem_is_drawn_even_when_no_vessel_moves(visit):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator(f".schedule {DRAWN}").count() == len(PROBLEMS)
     assert page.locator(DRAWN).count() == page.locator(".chart").count()
+
+
+def test_the_pages_of_stress_and_compare_draw_and_keep_names_as_text(visit):
+    plan = coastal_plan(start_date="2027-03-01")
+    instance = plan.instance.assign_coords(vessel=[SCRIPT]).assign_attrs(name=SCRIPT)
+    instance["commitment_vessel"] = instance.commitment_vessel.where(lambda x: x == "", SCRIPT)
+    renamed = mirp.check(instance, plan.calls.assign(vessel=SCRIPT)).plan
+    page = visit(renamed, width=375, write=lambda plans, path: mirp.stress(*plans, path, runs=20))
+    scroll_through(page)
+    assert page.locator(DRAWN).count() == 3
+    assert page.locator(".chart .js-fill").count() >= 3 * 2
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page = visit(plan, renamed, write=lambda plans, path: mirp.compare(*plans, path))
+    scroll_through(page)
+    assert page.locator(".legendtext").last.text_content() == "reassigned"
+    assert SCRIPT in page.inner_text("h1") and not page.evaluate("window.ran")

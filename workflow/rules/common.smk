@@ -144,6 +144,7 @@ def try_out_waiting_jobs():
     """Stop before any job starts if an instance, a scenario, a formulation or a solver is wrong."""
     trials, solvers = {}, set()
     advanced = any(own.name in ("advance_plan", "plan_step") for own in workflow.dag.needrun_jobs())
+    stressed = any(own.name == "stress_plan" for own in workflow.dag.needrun_jobs())
     for waiting in workflow.dag.needrun_jobs():
         if waiting.name in ("make_instance", "write_model", "solve_run", "plan_step"):
             case = case_of(waiting.wildcards)
@@ -154,6 +155,8 @@ def try_out_waiting_jobs():
                 "runs": [asdict(run) for run in case.runs.values()] if case.start else [],
                 "formulations": list(case.formulations.values()),
                 "advanced": advanced,
+                "stressed": stressed,
+                "robust": any(run.robust for run in case.runs.values()),
                 "place": f'{study.source}, instance "{case.instance}"',
             }
         if waiting.name == "solve_run":

@@ -32,9 +32,10 @@ def section(key):
 
 
 def asked_for(wildcards):
-    """What the keys `advance` and `rolling` add to the default target."""
+    """What the keys `advance`, `rolling` and `stress` add to the default target."""
     advanced = all_advanced(wildcards) if study.config.advance else []
-    return advanced + [ROLLING_REPORT] * bool(study.config.rolling)
+    rolling = [ROLLING_REPORT] * bool(study.config.rolling)
+    return advanced + rolling + [ALL_RISKS] * bool(study.config.stress)
 
 
 def all_advanced(wildcards):

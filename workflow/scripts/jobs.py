@@ -213,10 +213,34 @@ def rolling(outcomes: list[Path], page: Path, table: Path, labels: Labels, lengt
     write_seasons(steps, page, length, list(dict.fromkeys(notes)))
 
 
+def stress_plan(plan: Path, outputs: list[Path], threads: int, **settings: Any) -> None:
+    from mirp_linopy.api.stressing import stress_to
+
+    stress_to(plan, outputs, threads=threads, **settings)
+
+
+def stress(risks: list[Path], output: Path, labels: Labels) -> None:
+    import pandas as pd
+
+    from mirp_linopy.formats.netcdf import read_dataset
+    from mirp_linopy.formats.results import sheet_of, write_sheets
+    from mirp_linopy.formats.risks import key_figures
+
+    rows = [own | key_figures(read_dataset(path)) for own, path in zip(labels, risks, strict=True)]
+    write_sheets([sheet_of("risks", pd.DataFrame(rows))], output)
+
+
+def compare_plans(old: Path, new: Path, outputs: list[Path]) -> None:
+    for output in outputs:
+        mirp.compare(old, new, output)
+
+
 def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool) -> None:
     """Raise one error with all that would stop a job from starting. Nothing is written."""
     from mirp_linopy.milp.registry import require_solver
     from mirp_linopy.operations.advance import require_state
+    from mirp_linopy.operations.robust import require_robust
+    from mirp_linopy.operations.stress import require_spreads
     from mirp_linopy.problems import problem_of
 
     faults: list[str] = []
@@ -225,6 +249,10 @@ def try_out(trials: list[dict[str, Any]], solvers: list[str], solving_here: bool
             problem = problem_of(instance := _instance(**trial["recipe"]))
             if trial["advanced"]:
                 require_state(instance, instance.attrs["name"])
+            if trial["stressed"]:
+                require_spreads(instance, "stress")
+            if trial["robust"]:
+                require_robust(instance, extended=trial["extension"] is not None)
             load_extension(trial["extension"])
             for formulation in trial["formulations"]:
                 problem.formulation_name(formulation)
@@ -283,6 +311,7 @@ JOBS = {
         *(fetch_mirplib, make_instance, write_model, solve_run),
         *(check_plans, keep_best, summary, report, try_out),
         *(advance_plan, plan_step, carry_out_step, rolling),
+        *(stress_plan, stress, compare_plans),
     )
 }
 

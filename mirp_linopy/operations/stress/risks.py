@@ -29,6 +29,7 @@ VARIABLES = {
     "closing_gap": (TANK, "Expected amount by which it does."),
     "miss_chance": (("commitment",), "Chance that no call meets the commitment."),
     "lateness": (CALL, "Expected periods from the planned start to the real one."),
+    "lateness_spread": (CALL, "Standard deviation of those periods."),
     "unmoved": (CALL, "Expected part of the planned quantity that is not moved."),
     "refusal_chance": (CALL, "Chance that the vessel is turned away, as for its draught."),
     "cause_chance": (CALL, "Chance that the call causes a shortfall or a missed commitment."),
@@ -54,6 +55,7 @@ def measure_risks(schedule: Schedule, runs: int, seed: int, threads: int) -> xr.
         own = fan[..., first : first + size]
         own[:] = state.curves[: own.shape[2]].transpose(1, 2, 0)
         outcomes = outcomes_of(schedule, state)
+        outcomes["squares"] = outcomes["lateness"] ** 2
         by_run = {name: outcomes.pop(name) for name in ("cost", "shortfall")}
         return {name: values.sum(axis=0) for name, values in outcomes.items()}, by_run
 
@@ -61,6 +63,7 @@ def measure_risks(schedule: Schedule, runs: int, seed: int, threads: int) -> xr.
         sums, by_run = zip(*pool.map(batch, range(0, runs, size)), strict=True)
     values = {name: sum(each[name] for each in sums) / runs for name in sums[0]}
     values |= {name: np.concatenate([each[name] for each in by_run]) for name in by_run[0]}
+    values["lateness_spread"] = np.sqrt((values["squares"] - values["lateness"] ** 2).clip(min=0))
     fan *= sign[:, None, None]
     fan.sort()  # Far quicker than numpy's own quantiles.
     values["stock"] = fan[..., np.rint(np.multiply(QUANTILES, fan.shape[2] - 1)).astype(int)]
@@ -68,7 +71,7 @@ def measure_risks(schedule: Schedule, runs: int, seed: int, threads: int) -> xr.
 
 
 def outcomes_of(schedule: Schedule, state: State) -> dict[str, np.ndarray]:
-    """Each of the `VARIABLES` but stock, by run."""
+    """By run, the values that the `VARIABLES` of the same names sum up."""
     instance, levels, visits = schedule.instance, state.levels, state.visits
     sign = -instance.direction.values[schedule.tanks]
     closing = sign * instance.closing_stock.values[schedule.tanks] - levels["last"]

@@ -93,10 +93,15 @@ def calls_made(schedule: Schedule, state: State, run: int) -> pd.DataFrame:
     return table((*COLUMNS, "arrival", "delay"), rows)
 
 
+def memory(instance: xr.Dataset) -> float:
+    """The correlation between the deviations of a tank's rate in successive periods."""
+    return float(np.exp(-instance.period_hours / MEMORY_HOURS))
+
+
 def _rates(schedule: Schedule, deviations: np.ndarray) -> np.ndarray:
     """`deviations` are independent, by run, tank and period, and are given their memory here."""
     instance = schedule.instance
-    kept = np.exp(-float(instance.period_hours) / MEMORY_HOURS)
+    kept = memory(instance)
     deviations[..., 1:] *= np.sqrt(1 - kept**2)
     for period in range(1, deviations.shape[2]):
         deviations[..., period] += kept * deviations[..., period - 1]
