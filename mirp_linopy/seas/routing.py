@@ -31,7 +31,7 @@ def route(legs: Sequence[tuple[Point, Point]], avoid: Collection[str]) -> list[n
         arctic: Router(chart(), gates({*avoid, *([] if arctic else ICEBOUND)}), approaches)
         for arctic in {arctic for _, arctic in destinations}
     }
-    found = {}
+    found: dict[tuple[Point, Point], np.ndarray] = {}
     for (origin, arctic), others in destinations.items():
         tracks = routers[arctic].tracks(ports.index(origin), list(map(ports.index, others)))
         found |= {(origin, port): track for port, track in zip(others, tracks, strict=True)}

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from mirp_linopy.seas.barrier import Barrier
-from mirp_linopy.seas.sphere import RADIUS, norm, unit
+from mirp_linopy.seas.sphere import RADIUS, great_circle, norm, unit
 from mirp_linopy.seas.waypoints import OFFING
 
 # A taut track passes the shore by this share of the room that its waypoints had.
 BERTH = 0.5
+# The km of room that a ship wants for each km from port, as it cannot start in the offing.
+SEAWARD = 0.15
+LEAST_GAIN = 0.1  # km
 
 
 def straightened(
@@ -20,8 +23,8 @@ def straightened(
     # Turns on the open sea go first. Else one of them could take the place of a cape.
     tracks.drop_turns(2 * OFFING)
     tracks.drop_turns(0)
-    for share in (0.5, 0.3, 0.15):
-        tracks.ease_turns(share)
+    for share in (0.45, 0.2, 0.45, 0.1):
+        tracks.cut_corners(share)
     tracks.drop_turns(0)
     return np.split(tracks.points, np.flatnonzero(np.diff(tracks.line)) + 1)
 
@@ -35,6 +38,9 @@ class _Tracks:
         self.points, self.room = np.concatenate(lines), np.concatenate(rooms)
         self.line = np.repeat(np.arange(len(lines)), [len(points) for points in lines])
         self.coast, self.shut = coast, shut
+        ends = np.array([points[[0, -1]] for points in lines])[self.line]
+        from_port = norm(ends - self.points[:, None]).min(axis=1)
+        self.room = np.minimum(self.room, SEAWARD * from_port + 0.01)
 
     def drop_turns(self, least_room: float) -> None:
         """Leave out each turn whose neighbours have clear water between them."""
@@ -48,17 +54,21 @@ class _Tracks:
                     for values in (self.points, self.room, self.line)
                 )
 
-    def ease_turns(self, share: float) -> None:
-        """Move each turn inwards, by `share` of the way to the line between its neighbours."""
-        for turns in self._every_other(0):
-            before, turn, after = (self.points[turns + step] for step in (-1, 0, 1))
-            first, second = norm(turn - before)[:, None], norm(after - turn)[:, None]
-            inside = RADIUS * unit(before * second + after * first)
-            moved = RADIUS * unit(turn + share * (inside - turn))
-            clear = self._clear(moved, moved, self._berth(turns))
-            clear &= self._clear(before, moved, self._berth(turns - 1, turns))
-            clear &= self._clear(moved, after, self._berth(turns, turns + 1))
-            self.points[turns[clear]] = moved[clear]
+    def cut_corners(self, share: float) -> None:
+        """Make two turns of each sharp one, a `share` of the way back and of the way on."""
+        turns = np.flatnonzero(self.room > 0)
+        turn = self.points[turns]
+        early, late = (
+            RADIUS * unit(turn + share * (self.points[turns + step] - turn)) for step in (-1, 1)
+        )
+        gain = great_circle(early, turn) + great_circle(turn, late) - great_circle(early, late)
+        cut = gain > LEAST_GAIN
+        cut[cut] = self._clear(early[cut], late[cut], self._berth(turns[cut]))
+        turns = turns[cut]
+        self.points[turns] = late[cut]
+        self.points = np.insert(self.points, turns, early[cut], axis=0)
+        self.room = np.insert(self.room, turns, self.room[turns])
+        self.line = np.insert(self.line, turns, self.line[turns])
 
     def _every_other(self, least_room: float) -> Iterator[np.ndarray]:
         """The odd turns of each line and then the even ones, so that no two neighbours change."""
