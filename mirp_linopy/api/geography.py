@@ -12,6 +12,7 @@ from mirp_linopy.api.instances import load
 from mirp_linopy.core import geography
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.limits import require_size
+from mirp_linopy.core.sea_notes import note_estimates
 from mirp_linopy.core.validation import sea_faults
 from mirp_linopy.formats.legs import legs_table, require_csv, write_legs
 from mirp_linopy.formats.tables.ports import holds_only_ports, read_ports
@@ -41,7 +42,7 @@ def distances(
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     if "horizon" not in ports:  # An instance got its notes as it was read.
-        geography.note_estimates(ports, name)
+        note_estimates(ports, name)
     if faults := list(sea_faults(ports.drop_vars("travel_time", errors="ignore"))):
         raise InputError(*(f"{name}: {fault}" for fault in faults))
     legs = legs_table(geography.distances(ports))

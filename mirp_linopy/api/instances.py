@@ -14,9 +14,9 @@ from mirp_linopy.api.given import (
     as_path,
 )
 from mirp_linopy.core.errors import InputError, suggest
-from mirp_linopy.core.geography import note_estimates
 from mirp_linopy.core.instance import with_horizon
 from mirp_linopy.core.plan import Plan
+from mirp_linopy.core.sea_notes import note_estimates
 from mirp_linopy.core.settings import Settings
 from mirp_linopy.formats.datasets import conform_instance
 from mirp_linopy.formats.instances import read_instance, write_instance

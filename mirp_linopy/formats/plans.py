@@ -8,11 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
-from mirp_linopy.core.geography import note_other_distances
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.core.optimality import with_bound
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.provenance import provenance
+from mirp_linopy.core.sea_notes import note_other_distances
 from mirp_linopy.formats import calls as call_tables
 from mirp_linopy.formats import netcdf
 from mirp_linopy.formats.solutions import files as solutions

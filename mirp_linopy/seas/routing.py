@@ -11,10 +11,9 @@ from mirp_linopy.seas.approaches import Approach, approach
 from mirp_linopy.seas.barrier import Barrier
 from mirp_linopy.seas.chart import Chart, chart, gates
 from mirp_linopy.seas.passages import ICEBOUND
-from mirp_linopy.seas.sphere import great_circle, vectors
+from mirp_linopy.seas.sphere import Point, great_circle, vectors
 from mirp_linopy.seas.straightening import straightened
 
-Point = tuple[float, float]
 ARCTIC = 66.5
 BREADTH = 3.0  # km between the banks of a great river.
 NO_TRACK = np.empty((0, 3))

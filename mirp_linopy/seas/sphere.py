@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 RADIUS = 6371.0088
+Point = tuple[float, float]  # Longitude and latitude.
 
 
 def vectors(degrees: ArrayLike) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Tracks between ports, and where each port lies. Points are longitude and latitude."""
+"""Tracks between ports, and where each port lies."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from mirp_linopy.seas.cache import Arrays, cached
-from mirp_linopy.seas.sphere import along, degrees, great_circle, vectors
+from mirp_linopy.seas.sphere import Point, along, degrees, great_circle, vectors
 
-Point = tuple[float, float]
 Leg = tuple[Point, Point]
 DRAWN_STEP = 100.0  # km, over which a great circle looks straight.
 
