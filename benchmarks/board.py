@@ -20,6 +20,7 @@ from playwright.sync_api import Page, sync_playwright
 from tables import markdown, numbers
 
 RUNS = Path(__file__).with_suffix(".csv")
+SETTLING_MS = 1000  # Until the selection is drawn, which is no part of the edit.
 EDITS = {"in time": "PageDown", "to another vessel": "ArrowDown"}
 # Resolves after the frame in which the button "Undo" has come on, as it does with the answer.
 TIMED_KEY = """(key) => new Promise((resolve) => {
@@ -88,7 +89,7 @@ def opened(plan: Path) -> Iterator[Page]:
 
 def select(page: Page, position: int) -> None:
     page.locator(".call .stay").nth(position).click(force=True)
-    page.evaluate("new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))")
+    page.wait_for_timeout(SETTLING_MS)
 
 
 def cpu_milliseconds() -> float:

@@ -72,8 +72,10 @@ def to_rows(calls: Iterable[Call], columns: tuple[str, ...], any_product: str) -
 def _call(number: int, rows: list[dict[Any, Any]]) -> Call:
     return Call(
         id=number,
-        **{name: rows[0][name] for name in ("vessel", "port")},
-        **{name: max(rows[0][name], 0) for name in ("start", "departure")},
+        vessel=rows[0]["vessel"],
+        port=rows[0]["port"],
+        start=max(rows[0]["start"], 0),
+        departure=max(rows[0]["departure"], 0),
         mode=next((row["mode"] for row in rows if row.get("mode")), ""),
         pinned=any(row.get("pinned") for row in rows),
         parcels=tuple(

@@ -1,7 +1,8 @@
 """What a planner reports of the world: a delay, a stock or a rate. These change the instance."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -16,14 +17,14 @@ from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.instance import field_values, squeeze_constant
 from mirp_linopy.core.printing import number
 
-CORRECTABLE = ("start_time", "opening_stock", "rate")
+Correctable = Literal["start_time", "opening_stock", "rate"]
 
 
 class Cell(Record):
     """One value of a field. `at` has a label for each dimension that the problem gives it."""
 
-    field: Literal["start_time", "opening_stock", "rate"]
-    at: dict[str, str | int]
+    field: Correctable
+    at: Mapping[str, str | int]
     value: Amount
 
 
@@ -113,7 +114,7 @@ def with_cells(case: Case, cells: list[Cell]) -> Case:
 def differences(old: Case, new: Case) -> list[Cell]:
     """The cells with which `with_cells` makes `new` of `old`."""
     cells = []
-    for name in CORRECTABLE if old is not new else ():
+    for name in get_args(Correctable) if old is not new else ():
         values = _whole(new, name)
         labels = {str(dim): values[dim].values.tolist() for dim in values.dims}
         for at in np.argwhere(values.values != _whole(old, name).values):
@@ -138,7 +139,7 @@ def _whole(case: Case, field: str) -> xr.DataArray:
     return xr.DataArray(spread, {dim: case.instance[dim] for dim in dims}, name=field)
 
 
-def _position(case: Case, dim: Any, labels: dict[str, Any]) -> int:
+def _position(case: Case, dim: Any, labels: Mapping[str, Any]) -> int:
     return case.position(dim, labels.get(dim, ""))
 
 
