@@ -31,7 +31,7 @@ TRIPS_FOR_A_SHIPLOAD = 100
 # Calls that are overdue are promised for time 0, this far apart to keep their order.
 OVERDUE_SPACING = 1e-3
 
-# Takes an instance, a start plan or None, and whether calls may be frozen.
+# Takes an instance, a start plan or None, and whether this is the first try.
 Solve = Callable[[xr.Dataset, Plan | None, bool], Plan]
 
 

@@ -274,16 +274,20 @@ class Advance(Section):
 
 
 class Policy(Section):
-    """How each plan of a season follows the one before."""
+    """How the plans of a season are made."""
 
     steady: bool = False
-    freeze: Annotated[FiniteFloat, Field(ge=0)] | None = None
-    change_cost: Annotated[FiniteFloat, Field(ge=0)] | None = None
+    freeze: float | None = None
+    change_cost: float | None = None
+    robust: bool = False
+    premium: Annotated[float, BeforeValidator(_share)] | None = None
 
     @model_validator(mode="after")
-    def _is_coherent(self) -> Self:
-        if self.change_cost is not None and not self.steady:
-            raise ValueError("change_cost is paid only in a steady solve. Add steady: true.")
+    def _is_in_range(self) -> Self:
+        try:
+            Settings(**self.model_dump())
+        except InputError as error:
+            raise ValueError(*error.lines) from None
         return self
 
 

@@ -66,14 +66,14 @@ def test_where_no_plan_keeps_the_limits_shortfall_gets_a_price():
     instance = shuttle(**THIRSTY, commitment=["lost", "due", "later", "open"], **booked, port_fee=7)
     asked = []
 
-    def solve(window, start, may_freeze):
-        asked.append((window, may_freeze))
+    def solve(window, start, first_try):
+        asked.append((window, first_try))
         plan = mirp.check(window, calls(call("Well", 0, 1, 60), call("Town", 3, 4, 60))).plan
         return plan if plan.feasible else replace(plan, calls=calls(), verdict=None)
 
     plan = plan_ahead(begin_season(instance, 10), 6, solve)
-    (hard, frozen), (eased, still_frozen) = asked
-    assert hard.commitment.values.tolist() == ["lost", "due"] and frozen and not still_frozen
+    (hard, first), (eased, second) = asked
+    assert hard.commitment.values.tolist() == ["lost", "due"] and (first, second) == (True, False)
     assert eased.commitment.values.tolist() == ["due"]
     assert eased.shortage_cost.sel(port="Town") == 100 * 2 * 7 / 100
     assert len(plan.calls) == 2 and [v.rule for v in plan.verdict.violations] == [

@@ -48,11 +48,16 @@ def test_a_season_is_a_chain_of_jobs_that_ends_in_a_report(workspace, monkeypatc
 
 
 def test_the_default_target_has_what_the_keys_ask_for(workspace):
-    rolling = {"steps": 2, "samples": 3, "policies": {"afresh": None, "firm": {"freeze": 2}}}
+    policies = {"afresh": None, "firm": {"freeze": 2}, "safe": {"robust": True}}
+    rolling = {"steps": 2, "samples": 3, "policies": policies}
     instances = {"path": "instances/general.xlsx"}
     workspace.configure({"instances": instances, "advance": {"to": 3}, "rolling": rolling})
     waiting = workspace.waiting()
-    assert [waiting[rule] for rule in ("advance_plan", "plan_step", "carry_out_step")] == [1, 7, 12]
+    assert [waiting[rule] for rule in ("advance_plan", "plan_step", "carry_out_step")] == [
+        1,
+        11,
+        18,
+    ]
 
 
 @pytest.mark.parametrize(

@@ -63,10 +63,18 @@ def rest_before(wildcards):
     return STEP_REST.format(**dict(wildcards) | {"step": step - 1}) if step else []
 
 
+def policies():
+    """By folder name."""
+    return {folder_name(name): own for name, own in section("rolling").policies.items()}
+
+
 def plan_of_step(wildcards):
-    """Neither chance nor a policy has had a say in the first plan, so all seasons share it."""
-    first = {"sample": 0, "policy": folder_name(next(iter(section("rolling").policies)))}
-    return STEP_PLAN.format(**dict(wildcards) | ({} if int(wildcards.step) else first))
+    """The first plan has none before it, so all seasons that are as robust share it."""
+    if int(wildcards.step):
+        return STEP_PLAN.format(**wildcards)
+    aims = {name: (own.robust, own.premium) for name, own in policies().items()}
+    first = next(name for name in aims if aims[name] == aims[wildcards.policy])
+    return STEP_PLAN.format(**dict(wildcards) | {"sample": 0, "policy": first})
 
 
 def first_run(wildcards):
@@ -80,12 +88,10 @@ def data_periods(wildcards):
 
 
 def planning(wildcards):
-    policies = section("rolling").policies
-    policy = next(own for name, own in policies.items() if folder_name(name) == wildcards.policy)
     return {
         "periods": data_periods(wildcards),
         "horizon": int(wildcards.ahead[1:]),
-        "run": asdict(first_run(wildcards)) | policy.model_dump(),
+        "run": asdict(first_run(wildcards)) | policies()[wildcards.policy].model_dump(),
         "extension": case_of(wildcards).extension,
     }
 

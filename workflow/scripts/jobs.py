@@ -155,10 +155,11 @@ def plan_step(
 ) -> None:
     from mirp_linopy.operations.rolling import plan_ahead
 
-    def solve(window: "xr.Dataset", start: "mirp.Plan | None", may_freeze: bool) -> "mirp.Plan":
+    def solve(window: "xr.Dataset", start: "mirp.Plan | None", first_try: bool) -> "mirp.Plan":
         given: dict[str, Any] = run | {"threads": threads, "extend": load_extension(extension)}
         given |= {} if start else {"steady": False, "change_cost": None}
-        given |= {} if start and may_freeze else {"freeze": None}
+        given |= {} if start and first_try else {"freeze": None}
+        given |= {} if first_try else {"robust": False, "premium": None}
         plan = mirp.solve(window, start=start, log=log, **given)
         if not plan.run["finished"]:
             raise mirp.SolverError(f"{output}: the solve was interrupted. Run again.")
