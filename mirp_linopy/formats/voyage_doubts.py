@@ -55,7 +55,8 @@ def far_travel_times(instance: xr.Dataset) -> Iterator[Fault]:
 
 def kept_positions(instance: xr.Dataset) -> Iterator[Fault]:
     """The ports that have a new name, but still lie where the template put another."""
-    for names in POSITIONS:
+    on_globe = field_values(instance, "latitude").notnull().all()
+    for names in POSITIONS[: 1 if on_globe else None]:
         if not all(name in instance and instance[name].ndim for name in names):
             continue
         examples = _example_ports(instance.attrs["problem"], names)

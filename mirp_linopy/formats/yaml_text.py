@@ -40,7 +40,8 @@ def parse_yaml(text: str, source: str, most: float = inf) -> Node:
     """The document in `text`. Of a top-level value, only about `most` keys and values are read."""
     if _least_size(text) > 2 * MOST_VALUES and _least_size(COMMENT.sub("", text)) > 2 * MOST_VALUES:
         raise _too_large(source)
-    composer = _Composer(source, most)
+    # Text that was pasted from a web page may have no-break spaces, which YAML takes for letters.
+    text, composer = text.replace("\xa0", " "), _Composer(source, most)
     try:
         root = composer.compose(text)
         while composer.stopped_at and root.kind is dict:

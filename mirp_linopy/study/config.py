@@ -1,7 +1,7 @@
 """The config of a study. config/README.md describes it for users."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from math import inf
@@ -17,11 +17,12 @@ from pydantic import (
     model_validator,
 )
 
-from mirp_linopy.core.errors import InputError, suggest
+from mirp_linopy.core.errors import InputError, closest, suggest
 from mirp_linopy.core.fields import DIMENSIONS, FIELDS
 from mirp_linopy.core.names import BASE, PAPERS
 from mirp_linopy.core.settings import DEFAULT_RUNS, DEFAULT_SECONDS, METHODS, MOST_RUNS, Settings
 from mirp_linopy.formats.tables.cells import FLAGS, INFINITE, Notation
+from mirp_linopy.formats.tables.units import in_unit
 
 MODEL_FORMATS = ("mps", "lp", "mps.gz", "lp.gz")
 MIRPLIB_URL = (
@@ -32,6 +33,7 @@ MOST_STEPS, MOST_SAMPLES = 100, 1000
 SOURCES = ("path", "generate", "mirplib")
 VERBS = {"scale": "by", "set": "to", "remove_vessel": None, "remove_commitment": None}
 PLAIN_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
+KEY_UNITS = {"time_limit": "in seconds", "horizons": "in periods", "gap": "a share"}
 SWITCHES = {**FLAGS, "on": 1.0, "off": 0.0}
 
 
@@ -42,11 +44,19 @@ def _listed(value: Any) -> Any:
     return values
 
 
+def _suggest(word: str, choices: Iterable[str]) -> str:
+    """With the unit of what it offers, as the value may have been meant in another."""
+    choices = list(choices)
+    close = closest(word, choices) or ""
+    unit = in_unit(FIELDS[close]) if close in FIELDS else KEY_UNITS.get(close)
+    return suggest(word, choices) + (f" It is {unit}." if unit else "")
+
+
 def _among(choices: tuple[str, ...], what: str) -> AfterValidator:
     def require(word: str) -> str:
-        if word not in choices:
-            raise ValueError(f'"{word}" is not {what}. {suggest(word, choices)}')
-        return word
+        if word.casefold() not in choices:
+            raise ValueError(f'"{word}" is not {what}. {_suggest(word, choices)}')
+        return word.casefold()
 
     return AfterValidator(require)
 
@@ -110,7 +120,7 @@ class Section(pydantic.BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         unknown = [str(key) for key in given if key not in known]
         if unknown and cls.model_config.get("extra") != "allow":
-            raise ValueError(*(f'"{key}" is not a key. {suggest(key, known)}' for key in unknown))
+            raise ValueError(*(f'"{key}" is not a key. {_suggest(key, known)}' for key in unknown))
         return given
 
     def given(self, *keys: str) -> list[str]:

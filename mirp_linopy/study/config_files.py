@@ -5,6 +5,7 @@ key replace the first. So all is read again as text, and the config's fields giv
 """
 
 import logging
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from os.path import relpath
@@ -25,6 +26,7 @@ from mirp_linopy.study.config import Config, parse_config
 DEFAULT_FILE = "config/config.yaml"
 # What Snakemake raises for a file that it cannot read. Ours is the clearer message.
 UNREADABLE = (WorkflowError, ValueError, TypeError, OSError)
+GROUPED = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 MOST_KEYS_AND_VALUES = 100_000
 # A file with this key is a template, which only Snakemake can expand.
 TEMPLATE_KEY = "__use_yte__"
@@ -103,5 +105,10 @@ def _plain(node: Node, place: str, faults: list[str]) -> Any:
             logger.warning(
                 "%s, line %d: %s is blank, so the change applies to all. Name one, or remove it.",
                 *(place, key.line, name),
+            )
+        if name == "to" and value.is_plain and GROUPED.fullmatch(value.text):
+            logger.warning(
+                '%s, line %d: %s was read as %g. If "." is a thousands separator, leave it out.',
+                *(place, key.line, value.text, float(value.text)),
             )
     return {name: _plain(value, place, faults) for name, (_, value) in given.items()}

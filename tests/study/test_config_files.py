@@ -69,6 +69,7 @@ def test_all_faults_come_at_once(read):
     assert clock.startswith('c.yaml, time_limit: "6:00" may be minutes or hours')
 
 
-def test_a_blank_key_gets_a_note(read, caplog):
-    read("scenarios:\n  s: {set: berths, to: 0, port: }")
+def test_a_blank_key_and_grouped_digits_get_a_note(read, caplog):
+    read("scenarios:\n  s: {set: rate, to: 1.500, port: }")
+    assert '1.500 was read as 1.5. If "." is a thousands separator' in caplog.text
     assert "c.yaml, line 3: port is blank, so the change applies to all" in caplog.text

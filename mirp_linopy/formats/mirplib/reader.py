@@ -14,7 +14,7 @@ from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.geography import distances
 from mirp_linopy.core.instance import SOLE_PRODUCT, make_instance
 from mirp_linopy.core.limits import MOST_LABELS, require_size
-from mirp_linopy.core.validation import Fault
+from mirp_linopy.core.validation import Fault, field_faults
 from mirp_linopy.formats.mirplib import layout
 from mirp_linopy.formats.mirplib.layout import ROLES
 from mirp_linopy.formats.mirplib.parsing import CUT_SHORT, Block, read_blocks, read_matrices
@@ -92,6 +92,8 @@ class _Folder:
         labels = {"port": _names(ports), "vessel": _names(self.vessels)}
         self._read_legs(len(ports))
         extras = self._read_extras()
+        if self.faults:
+            self._add_value_faults(labels, horizon)
         self._stop_at_faults()
         regions, prices = self.fields["region"][1], self.fields["price"][1]
         likely = layout.likely_problem(regions, prices, self.fields["attempt_cost"])
@@ -117,6 +119,13 @@ class _Folder:
     def _stop_at_faults(self) -> None:
         if self.faults:
             raise InputError(*dict.fromkeys(self.faults))
+
+    def _add_value_faults(self, labels: Mapping[str, list[str]], horizon: int) -> None:
+        """Those of the values that could be read, so that all come in one round."""
+        partial = make_instance("", "", labels, horizon=horizon, **self.fields)
+        for fault in field_faults(partial, {}, signed=("price",)):
+            if fault.field in FIELDS and not FIELDS[fault.field].is_text:
+                self.faults.append(f"{self._locate(fault, labels)}: {fault}")
 
     def _horizon(self, metadata: Block) -> int:
         horizon, where = metadata.whole("numPeriods"), metadata.where("numPeriods")

@@ -32,6 +32,8 @@ FLAGS = {
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "falsch", "faux", "falso"), 0.0),
 }
 SPACERS = " '\u2019\u2009\u202f"
+# The minus sign of print, and the full-width digits and signs of East Asian keyboards.
+WIDE = {0x2212: "-"} | {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,"}
 NUMBERS = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)"
@@ -144,6 +146,8 @@ class Notation:
             return datetime.fromisoformat(re.sub(r" ?(UTC|GMT)$", "Z", text))
         if day := self._day(plain):
             return day
+        if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text):
+            raise CellError(f"{text} looks like a date that lost its format. Type the date.")
         raise CellError(f'"{text}" is not a date. Write it as 2027-01-31 or 2027-01-31 06:00.')
 
     def _day(self, text: str) -> datetime | None:
@@ -231,7 +235,7 @@ def looks_like_date(cell: Cell) -> bool:
 
 def _readings(text: str) -> dict[str, float]:
     """The number that `text` is under each decimal mark that fits it."""
-    text = text.replace("\u2212", "-")
+    text = text if text.isascii() else text.translate(WIDE)
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(mark, "."))
         for mark, pattern in NUMBERS.items()

@@ -59,7 +59,7 @@ def read_csv(path: Path, columns: Columns, most: float = inf) -> Table:
     body = table.rows[table.header_position(columns) or 0 :]
     if separator == ",":
         table = _with_split_numbers(table, body)
-    if len(body) > 1 and body[-1] is rows[-1] and not (text.endswith("\n") or table.is_cut):
+    if body and body[-1] is rows[-1] and not (text.endswith("\n") or table.is_cut):
         return _with_open_end(table, body)
     return table
 
@@ -120,7 +120,11 @@ def _with_split_numbers(table: Table, rows: Sequence[Row]) -> Table:
 
 def _with_open_end(table: Table, rows: Sequence[Row]) -> Table:
     """Spreadsheets end the last row as they do the others, so a file that does not may be cut."""
-    *others, last = rows[-20:] if len(rows) > 20 else rows[1:] if len(rows) > 2 else rows
+    if len(rows) == 1:
+        doubt = f"{table.place}: ends within its header. Check that it was not cut off."
+        return replace(table, notes=[doubt])
+    # A lone row can only be compared with the header.
+    *others, last = rows[1:][-20:] if len(rows) > 2 else rows
     if len(last.cells) < min(len(row.cells) for row in others[-2:]):
         fault = (
             f"{table.where(last)}: the file ends in the middle of this row. Copy the file again "

@@ -134,4 +134,4 @@ def look_alikes(names: Iterable[str]) -> list[list[str]]:
 
 
 def _loosely(name: str) -> str:
-    return " ".join(tidy(name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", tidy(name)).casefold().split())

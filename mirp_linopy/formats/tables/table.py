@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, Self, TypeVar
 from openpyxl.utils import get_column_letter
 
 from mirp_linopy.core.errors import MOST_LINES, InputError
-from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.formats.tables.cells import Cell, CellError, Notation, Unreadable, as_text
 from mirp_linopy.formats.tables.findings import Overrun, without_notes
 from mirp_linopy.formats.tables.headings import BRACKETED, Columns, Heading
@@ -99,7 +98,7 @@ class Table:
             return []
         header, body = self.rows[start], self.rows[start + 1 :]
         headings = list(map(columns.find, header.cells))
-        if body and not header.lines and (units := _units_in(body[0], headings)):
+        if body and not header.lines and (units := _units_in(body[0], headings, columns)):
             headings, body = units, body[1:]
         positions, units_of = self._columns(header, headings, columns, faults)
         if len(positions) > 1:
@@ -266,7 +265,9 @@ def _without_heading(row: Row, header: Row, first: int) -> int | None:
     return next((position for position in filled if cell_at(header, position) is None), None)
 
 
-def _units_in(row: Row, headings: Sequence[Heading | None]) -> list[Heading | None]:
+def _units_in(
+    row: Row, headings: Sequence[Heading | None], columns: Columns
+) -> list[Heading | None]:
     """The headings with their units, if `row` holds nothing but units."""
     found, is_certain = list(headings), False
     for position, heading in enumerate(headings):
@@ -276,8 +277,8 @@ def _units_in(row: Row, headings: Sequence[Heading | None]) -> list[Heading | No
             return []
         bracketed = BRACKETED.fullmatch(cell)
         unit = bracketed[2] if bracketed and not bracketed[1] else cell
-        field = FIELDS.get(heading.name)
-        if field and not field.is_text and field.kind != "flag" and is_unit(unit):
+        field = columns.fields.get(heading.name)
+        if field and not field.is_text and field.kind != "flag" and (is_unit(unit) or unit == "-"):
             is_certain = True
         elif fold(unit) in ("unit", "units"):
             unit = ""

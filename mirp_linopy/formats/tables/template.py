@@ -36,7 +36,9 @@ def write_template(problem: str, path: Path) -> None:
     instance = _without_legs(rules.generate(seed=0).assign_attrs(name=path.stem))
     # What is by leg, yet does not follow from a distance, holds for all legs.
     flat = {
-        str(n): float(v.where(v > 0).median()) for n, v in instance.items() if "to_port" in v.dims
+        str(n): float(f"{v.where(v > 0).median().item():.2g}")
+        for n, v in instance.items()
+        if "to_port" in v.dims
     }
     settings, *sheets = sheets_of(instance.drop_vars(flat), str(path), list(rules.fields))
     given = {str(name): value for name, value, _ in settings.rows}
@@ -53,7 +55,9 @@ def _without_legs(instance: xr.Dataset) -> xr.Dataset:
     if "cost_per_km" not in instance and "travel_cost" in instance:
         instance["cost_per_km"] = (instance.travel_cost / km).median(["port", "to_port"]).round(3)
     instance = instance.drop_vars(["distance", "travel_time", "travel_cost"], errors="ignore")
-    by_pair = [name for name, values in instance.items() if {"vessel", "port"} <= set(values.dims)]
+    by_pair = [
+        n for n, v in instance.items() if "vessel" in v.dims and "port" in FIELDS[str(n)].dims
+    ]
     return instance.assign({name: instance[name].isel(vessel=0, drop=True) for name in by_pair})
 
 

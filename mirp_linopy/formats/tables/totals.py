@@ -46,7 +46,8 @@ def without_totals(
             reason = _as_sum(records, position, totals, used, bool(labels) or blank == used)
         if reason:
             totals.add(record)
-            note(f"{record.where()}: {reason}, and was left out.")
+            mend = "" if labels else " If it is a row of defaults, move it to the top."
+            note(f"{record.where()}: {reason}, and was left out.{mend}")
     return [record for record in records if record not in totals]
 
 
@@ -72,7 +73,9 @@ def _as_sum(
     last_total = max((at for at in range(position) if records[at] in totals), default=-1)
     for rows in (above, records[last_total + 1 : position]) if is_bare else ():
         sums = [name for name in given if _is_sum(record, name, rows)]
-        if sums and all(name in sums or _is_mean(record, name, rows) for name in given):
+        if sums and all(
+            _is_sum(record, name, rows, 1) or _is_mean(record, name, rows) for name in given
+        ):
             return "is the total of the rows above it"
     named = [key for key in keys if record[key] is not None and not is_bare]
     alike = [
@@ -88,9 +91,9 @@ def _as_sum(
     return ""
 
 
-def _is_sum(record: Record, column: str, rows: Sequence[Record]) -> bool:
+def _is_sum(record: Record, column: str, rows: Sequence[Record], least: int = 2) -> bool:
     total, parts = list(_numbers([record], column)), list(_numbers(rows, column))
-    if not total or len(parts) - parts.count(0) < 2:
+    if not total or len(parts) - parts.count(0) < least:
         return False
     # A CSV file holds each number as it was shown, so the parts may be rounded.
     slack = min(len(parts) * _half_digit(total[0]), 1e-3 * abs(total[0]))

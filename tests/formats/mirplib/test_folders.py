@@ -150,10 +150,13 @@ def test_faults_of_several_files_come_at_once(folder):
     for name, old, new in (
         ("metadata", "hoursPerPeriod", "hoursPerPeriod x"),
         ("travelTimes", " 8", " y"),
+        ("vessel_class_data", " 300", " -300"),
     ):
         file = folder / f"{name}.txt"
         file.write_text(file.read_text().replace(old, new))
-    with pytest.raises(InputError, match=r"(?s)metadata\.txt, line.*travelTimes\.txt, line"):
+    with pytest.raises(
+        InputError, match=r"(?s)metadata\.txt, line.*travelTimes\.txt, line.*is below 0"
+    ):
         mirp.load(folder)
 
 

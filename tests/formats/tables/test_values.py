@@ -24,6 +24,7 @@ def value(field, cell, period_hours=12):
         ("distance", as_shown(1086, '#,##0" nm"'), 2011.272),
         ("speed", "18,52 km/h", 10),
         ("speed", "13 kt", 13),
+        ("speed", "\uff11\uff13", 13),
         ("rate", "10 m³/h", 120),
         ("capacity", as_shown(20_000, '0.0,"kt"'), 20_000),
         ("port_fee", "€ 1.234,5", 1234.5),

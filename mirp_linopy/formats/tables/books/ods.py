@@ -16,6 +16,7 @@ from mirp_linopy.formats.tables.table import MOST_COLUMNS, Area, require_cells
 CONTENT = "content.xml"
 STYLES = "/*/office:styles/*[@style:name] | /*/office:automatic-styles/*[@style:name]"
 COLUMNS = "descendant::table:table-column"
+ROWS = "descendant::table:table-row"
 HIDDEN = ("collapse", "filter")
 
 
@@ -26,10 +27,14 @@ def read(archive: ZipFile, book: Book) -> None:
     archive.fp.seek(0)
     document = Document(BytesIO(archive.fp.read()))
     styles = _Styles(document)
-    for sheet in document.body.get_elements("table:table"):
-        if book.wants(name := _get(sheet, "table:name")):
-            shown = styles.property(_get(sheet, "table:style-name"), "table:display")
-            _fill(book.page(name, shown == "false"), sheet, styles)
+    body = document.body
+    for number, name in enumerate(map(str, body.xpath("table:table/@table:name")), start=1):
+        if book.wants(name):
+            # By its path, since odfdo's own object for a sheet first visits all its rows.
+            path = f"table:table[{number}]"
+            style = "".join(map(str, body.xpath(f"{path}/@table:style-name")))
+            page = book.page(name, styles.property(style, "table:display") == "false")
+            _fill(page, body.get_elements(f"{path}/{COLUMNS}"), _rows(body, path), styles)
 
 
 class _Styles:
@@ -66,16 +71,16 @@ class _Styles:
         yield "%" * (style.tag == "number:percentage-style")
 
 
-def _fill(page: Page, sheet: Any, styles: _Styles) -> None:
+def _fill(page: Page, columns: list[Any], rows: Iterator[Any], styles: _Styles) -> None:
     defaults: list[str] = []
-    for column in sheet.get_elements(COLUMNS):
+    for column in columns:
         span = range(
             len(defaults), min(len(defaults) + _count(column, "columns-repeated"), MOST_COLUMNS)
         )
         defaults += [_get(column, "table:default-cell-style-name")] * len(span)
         page.hidden_columns += [span] * (_get(column, "table:visibility") in HIDDEN)
     number = 1
-    for row in _rows(sheet):
+    for row in rows:
         cells, struck = _cells(page, row, number, styles, defaults)
         repeats = _count(row, "rows-repeated")
         require_cells(repeats * len(cells), page.place)
@@ -86,12 +91,10 @@ def _fill(page: Page, sheet: Any, styles: _Styles) -> None:
         number += repeats
 
 
-def _rows(sheet: Any) -> Iterator[Any]:
+def _rows(body: Any, path: str) -> Iterator[Any]:
     """In growing batches, since odfdo makes an object of each row that it finds."""
-    done, batch = 0, 20_000
-    while rows := sheet.get_elements(f"descendant::table:table-row[position() <= {done + batch}]")[
-        done:
-    ]:
+    done, batch = 0, 15_000
+    while rows := body.get_elements(f"{path}/{ROWS}[position() <= {done + batch}]")[done:]:
         yield from rows
         done, batch = done + batch, batch * 8
 

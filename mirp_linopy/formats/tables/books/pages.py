@@ -34,7 +34,8 @@ class Page:
 
     @property
     def is_full(self) -> bool:
-        return self.cells > self.most
+        """A row takes about as long to read as two cells."""
+        return self.cells + 2 * len(self.rows) > self.most
 
     def add(self, number: int, cells: dict[int, Cell], hidden: bool, struck: bool) -> None:
         """Take a row's cells by their columns. Only what is filled counts towards the limits."""
