@@ -49,15 +49,19 @@ class GeneralSearcher(AnnealingSearcher[Solution]):
         super().__init__(population, is_plan=calls is not None)
 
     def improve(self, effort: Effort, seconds: float) -> Iterator[None]:
-        """Choose the fleet; try many short coolings, if they fit; one long cycle; a reheat."""
+        """Choose the fleet, fit the temperatures, and anneal."""
         population, fleets = self.population, self.fleets
         schedule = Schedule(population, effort, seconds)
         if fleets.candidates:
             yield from fleets.compare(population, effort, schedule.part(FLEET_SHARE))
         self._calibrate(schedule.moves_left())
         starts = [fleets.start(fleet) for fleet in fleets.ranked()[:FINAL_FLEETS]] or [self.start]
-        moves = self.moves_per_call * self.tables.expected_calls
-        restarts = Restarts(population, self.new_chain, moves, self.brief)
+        yield from self.anneal(schedule, starts)
+
+    def anneal(self, schedule: Schedule[Solution], starts: list[Solution]) -> Iterator[None]:
+        """Many short coolings, if they fit; one long cycle; a reheat."""
+        effort, moves = schedule.effort, self.moves_per_call * self.tables.expected_calls
+        restarts = Restarts(self.population, self.new_chain, moves, self.brief)
         batch = 2 * schedule.batch
         yield from restarts.run(effort, starts, batch, schedule.part(RESTART_SHARE))
         if restarts.settled:

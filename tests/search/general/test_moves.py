@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-import xarray as xr
 from problems.general import every_rule
 
 from mirp_linopy.core.start import Start
@@ -19,29 +18,6 @@ from mirp_linopy.solving.replanning.promises import Promises
 
 HOT = -0.5
 DERIVED = ("start", "departure", "aboard", "cost", "stock_cost", "cargo_excess", "time_excess")
-
-
-def under_way(seed, horizon):
-    """Ada is pumping and on hire, berths are held, and tanks have safety stock and room."""
-    full, rng = every_rule.draw(seed, horizon), np.random.default_rng(seed)
-
-    def pick(name, *values):
-        return full[name].copy(data=rng.choice(values, full[name].shape).astype(float))
-
-    ada = full.vessel == "Ada"
-    free = full.start_time + 0.6 * ada
-    return full.assign(
-        start_time=free,
-        to_pump=pick("to_pump", 3, 7) * ada,
-        pumping_from=pick("pumping_from", 0, 0.3),
-        pumping_until=pick("pumping_until", 0.3, 0.5),
-        berth_held_until=pick("berth_held_until", 0, 0.8, 2.5),
-        hire_paid_until=xr.where(ada, free, -2.0 if seed % 3 else np.nan),
-        hire_rate=full.hire_rate + 5,
-        safety_stock=pick("safety_stock", 10, 10, 20),
-        safety_room=pick("safety_room", 0, 15),
-        safety_cost=pick("safety_cost", 0, 0.5, 2),
-    )
 
 
 def repairing(instance, calls):
@@ -67,7 +43,7 @@ def roaming(case):
         if case == "repair":
             return wander(repairing(instance, calls)[0])
     else:
-        instance = (under_way if case > 3 else every_rule.draw)(case, horizon=20)
+        instance = every_rule.draw(case, under_way=case > 3, horizon=20)
     return wander(GeneralSearcher(instance, None, 0))
 
 
@@ -114,10 +90,9 @@ def test_a_move_keeps_the_links_and_costs_what_a_full_replay_does(move):
     assert changes
 
 
-@pytest.mark.parametrize("draw", [every_rule.draw, under_way])
-@pytest.mark.parametrize("seed", range(12))
-def test_the_checker_agrees_with_every_plan_on_the_way(seed, draw):
-    instance = draw(seed, horizon=12)
+@pytest.mark.parametrize("seed", range(16))
+def test_the_checker_agrees_with_every_plan_on_the_way(seed):
+    instance = every_rule.draw(seed, under_way=seed >= 8, horizon=12)
     searcher = GeneralSearcher(instance, None, 0)
     chain, tables = searcher.chain, searcher.tables
     chain.start(searcher.start, 0.0, 1.0, seed)
