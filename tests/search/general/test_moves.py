@@ -17,7 +17,7 @@ from mirp_linopy.search.general.searcher import GeneralSearcher
 from mirp_linopy.solving.replanning.promises import Promises
 
 HOT = -0.5
-DERIVED = ("start", "departure", "aboard", "cost", "stock_cost", "cargo_excess", "time_excess")
+DERIVED = ("start", "departure", "aboard", "cost", "cargo_excess", "time_excess")
 
 
 def repairing(instance, calls):
@@ -45,6 +45,13 @@ def roaming(case):
     else:
         instance = every_rule.draw(case, under_way=case > 3, horizon=20)
     return wander(GeneralSearcher(instance, None, 0))
+
+
+def stock_costs(solution):
+    """By port and start, as two calls that start together may be in either order."""
+    rows = solution.rows
+    stretches = np.unique([rows["port"], rows["start"].round(6)], axis=1, return_inverse=True)[1]
+    return np.bincount(stretches, rows["stock_cost"])
 
 
 def assert_linked(searcher, solution):
@@ -86,6 +93,7 @@ def test_a_move_keeps_the_links_and_costs_what_a_full_replay_does(move):
                 assert chain.state.totals[name] == pytest.approx(totals[name], abs=1e-6)
             for name in DERIVED:
                 assert replayed.rows[name] == pytest.approx(moved.rows[name], abs=1e-6)
+            assert stock_costs(replayed) == pytest.approx(stock_costs(moved), abs=1e-6)
         chain.menu = make_menu(searcher.tables)
     assert changes
 
