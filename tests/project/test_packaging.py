@@ -28,7 +28,7 @@ def test_the_conda_environment_agrees_with_pyproject():
     environment = yaml.safe_load((ROOT / "environment.yml").read_text())
     *from_conda, from_pip = environment["dependencies"]
     assert environment["name"] == PROJECT["name"]
-    assert from_conda == [f"python{PROJECT['requires-python']}", "pip"]
+    assert from_conda == [f"python{PROJECT['requires-python']},<3.14", "pip"]
     assert from_pip["pip"] == ["--constraint constraints.txt", "--editable .[test]"]
     assert "test" in PROJECT["optional-dependencies"]
 
