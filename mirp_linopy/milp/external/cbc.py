@@ -1,6 +1,7 @@
 """COIN-OR's CBC, through the `cbc` command."""
 
 import re
+import shutil
 import time
 from math import isfinite, nan
 from pathlib import Path
@@ -20,7 +21,7 @@ ROUNDING = 1e-7
 def solve(run: Run) -> Outcome:
     job, listed, exact = run.job, run.folder / "solution.txt", run.folder / "solution.bin"
     seed = job.seed % (2**31 - 1) + 1  # 0 would mean the time of day.
-    command: list[object] = ["cbc", "-import", run.model]
+    command: list[object] = [Path(shutil.which("cbc") or "cbc").absolute(), "-import", run.model]
     if job.start is not None:
         start = run.folder / "start.txt"
         entries = enumerate(zip(run.names, job.start, strict=True))
@@ -30,8 +31,9 @@ def solve(run: Run) -> Outcome:
     command += ["-timeMode", "elapsed", "-seconds", seconds, "-ratioGap", job.gap]
     command += ["-threads", min(job.threads, 99)] * (job.threads > 1)  # From 100 on it is a mode.
     command += ["-increment", INCREMENT, "-randomSeed", seed, "-randomCbcSeed", seed, "-solve"]
-    command += ["-printingOptions", "all", "-solution", listed, "-saveSolution", exact]
-    ended = run.execute(command, GRACE)
+    command += ["-printingOptions", "all", "-solution", listed]
+    command += ["-saveSolution", exact.name]  # This option does not know Windows' drive letters.
+    ended = run.execute(command, GRACE, folder=run.folder)
     # When time runs out in preprocessing, CBC calls the model infeasible.
     in_time = ended and time.monotonic() - began < seconds
 

@@ -51,11 +51,17 @@ class Run:
         return max(self._deadline - time.monotonic() - MARGIN * self.job.seconds, 0.01)
 
     def execute(
-        self, command: Sequence[object], grace: float = 0, look: Callable[[], None] = lambda: None
+        self,
+        command: Sequence[object],
+        grace: float = 0,
+        look: Callable[[], None] = lambda: None,
+        folder: Path | None = None,
     ) -> bool:
-        """Run `command`, and `look` at its files meanwhile. True if it ended by itself."""
+        """Run `command` in `folder`, and `look` meanwhile. True if it ended by itself."""
         with self._output.open("wb") as output:
-            process = start_python([GUARD, *command], stdout=output, stderr=output, bufsize=0)
+            process = start_python(
+                [GUARD, *command], stdout=output, stderr=output, bufsize=0, cwd=folder
+            )
         assert process.stdin
         with process, self._output.open("rb") as printed, append_to(self.job.log) as log:
 
