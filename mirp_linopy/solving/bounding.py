@@ -13,8 +13,8 @@ from mirp_linopy.solving.task import Task
 INTERIOR_POINT = {"solver": "ipm", "run_crossover": "off"}
 
 
-def bound(task: Task, seconds: float) -> None:
-    """Solve each relaxation that may fit in `seconds`."""
+def bound(task: Task, seconds: float, alone: bool = True) -> None:
+    """Solve each relaxation that may fit in `seconds`. If `alone`, no other stage gives a bound."""
     budget, ends = task.budget, task.budget.seconds + seconds
     # The recipe's relaxations know nothing of the costs that an extension may add.
     relaxations = (Relaxation(),) if task.extension else task.recipe.relaxations
@@ -22,7 +22,7 @@ def bound(task: Task, seconds: float) -> None:
         if not budget.seconds_left or task.incumbent.infeasible:
             return
         if relaxation.seconds(task.full) > ends - budget.seconds:
-            if not tried:
+            if alone and not tried:
                 task.log.note("No bound fits in this time limit, so the plan has all of it.")
             return
         with task.log.skipping_failure():

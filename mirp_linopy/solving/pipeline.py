@@ -12,6 +12,7 @@ from mirp_linopy.core.waiting import Abandoned, Condition
 from mirp_linopy.search.contract import Searcher
 from mirp_linopy.solving.bounding import bound
 from mirp_linopy.solving.branching import branch, try_to_prove
+from mirp_linopy.solving.decomposing import Decomposing
 from mirp_linopy.solving.diagnosis import explain, screen
 from mirp_linopy.solving.incumbent import Incumbent
 from mirp_linopy.solving.polishing import polish, polishing_seconds
@@ -25,6 +26,8 @@ STARTING_SHARE = 0.25
 # Where the search leads: the most that the bounds take from one of several threads, and the share
 # that is left to a solver other than HiGHS.
 BOUNDING_SHARE, OTHER_SOLVER_SHARE = 0.6, 0.5
+# Before a Lagrangian bound, which soon passes them, the LPs get this share of the bounds' time.
+LP_SHARE = 0.1
 # Branching beside the search pays only on a model that needs so little time, and for this share.
 SMALL_SECONDS, PROVING_SHARE = 1.55, 0.25
 
@@ -65,8 +68,11 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
     small = _is_small(task)
     stop = task.stop_or_give_up if small or task.holds_calls else budget.stop
     # A fixed number of moves must not race with the bounds.
-    beside = (lambda: None) if settings.iterations else partial(_bound_and_prove, task, small)
-    search(task, searcher, ends, stop, beside)
+    if settings.iterations:
+        search(task, searcher, ends, stop)
+    else:
+        beside = partial(_bound_and_prove, task, small, Decomposing.of(task))
+        search(task, searcher, ends, stop, beside)
     if task.incumbent.infeasible:
         return
     with task.log.skipping_failure():
@@ -79,16 +85,22 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
         _prove(task, budget.seconds_left, settings.threads)
 
 
-def _bound_and_prove(task: Task, small: bool) -> None:
+def _bound_and_prove(task: Task, small: bool, decomposing: Decomposing | None) -> None:
     budget, share = task.budget, BOUNDING_SHARE / (1 if task.settings.threads > 1 else 2)
     ends = budget.seconds + share * budget.seconds_left
-    bound(task, ends - budget.seconds)
+    bound(task, (ends - budget.seconds) * (LP_SHARE if decomposing else 1), alone=not decomposing)
     if small:
+        if decomposing and not task.incumbent.infeasible:
+            decomposing.run(ends, only_root=True)
         _prove(task, min(PROVING_SHARE * budget.time_limit, ends - budget.seconds), threads=1)
+    if decomposing and not task.incumbent.infeasible:
+        with task.log.skipping_failure():
+            decomposing.run(ends)
 
 
 def _prove(task: Task, seconds: float, threads: int) -> None:
     can_gain = task.is_exact(task.tightest) or not (task.incumbent.has_plan or task.holds_calls)
+    seconds = min(seconds, task.budget.seconds_left)
     if can_gain and seconds >= _branching_seconds(task) and not task.incumbent.infeasible:
         try_to_prove(task, seconds, threads)
 

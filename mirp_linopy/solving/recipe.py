@@ -7,6 +7,7 @@ import linopy
 import pandas as pd
 import xarray as xr
 
+from mirp_linopy.bounds.lagrangian.contract import Decomposition
 from mirp_linopy.problems.contract import Build, Values
 from mirp_linopy.search.contract import Repair, Searcher
 
@@ -63,6 +64,7 @@ class Recipe:
 
     searcher: takes a completed instance, the calls of a plan or None, and a seed.
     relaxations: cheapest first.
+    decomposition: of a completed instance, for a Lagrangian bound; None where it does not apply.
     tightest: the formulation that HiGHS gets beside a search, unless the user names one.
     branching_seconds: the least time in which branching may be of use. With it, the search gets
         all the time that it wants. Without it, the solver gets most.
@@ -72,6 +74,7 @@ class Recipe:
 
     searcher: Callable[[xr.Dataset, pd.DataFrame | None, int], Searcher] | None = None
     relaxations: tuple[Relaxation, ...] = (Relaxation(),)
+    decomposition: Callable[[xr.Dataset], Decomposition | None] | None = None
     polish: Polish | None = None
     tightest: str | None = None
     branching_seconds: Estimate | None = None

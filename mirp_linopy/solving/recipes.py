@@ -9,6 +9,7 @@ import xarray as xr
 
 from mirp_linopy.bounds.general import leg_totals, round_trip_totals
 from mirp_linopy.bounds.general.data import count_legs
+from mirp_linopy.bounds.lagrangian.contract import Decomposition
 from mirp_linopy.bounds.multiproduct import voyage_totals
 from mirp_linopy.bounds.split_cargo import merged_cargo_flow
 from mirp_linopy.problems.full_cargo import class_flow
@@ -27,6 +28,12 @@ def _mirplib_search(
     from mirp_linopy.search.mirplib.searcher import MirplibSearcher
 
     return MirplibSearcher(instance, start, seed, split_visits=split_visits)
+
+
+def _ports_and_vessels(instance: xr.Dataset, *, split: bool) -> Decomposition | None:
+    from mirp_linopy.bounds.mirplib.decomposition import decompose
+
+    return decompose(instance, split=split)
 
 
 def _general_search(instance: xr.Dataset, start: pd.DataFrame | None, seed: int) -> Searcher:
@@ -86,6 +93,7 @@ RECIPES = {
     "split-cargo": Recipe(
         searcher=partial(_mirplib_search, split_visits=True),
         relaxations=(Relaxation(merged_cargo_flow, lambda i: _arcs(i) * _classes(i) / RELAXED),),
+        decomposition=partial(_ports_and_vessels, split=True),
         polish=Polish(lambda instance: 1 + _arcs(instance, "vessel") / POLISHED),
         tightest="cargo-flow",
         branching_seconds=lambda instance: 0.2 + _arcs(instance, "vessel") / RELAXED,
@@ -93,6 +101,7 @@ RECIPES = {
     "full-cargo": Recipe(
         searcher=partial(_mirplib_search, split_visits=False),
         relaxations=(Relaxation(class_flow.build, lambda i: _class_arcs(i) / RELAXED),),
+        decomposition=partial(_ports_and_vessels, split=False),
         branching_seconds=lambda instance: 0.2 + _class_arcs(instance) / RELAXED,
     ),
     "multiproduct": Recipe(

@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "seas": {"kernels"},
     "problems": {"core"},
     "search": {"core", "kernels", "problems"},
-    "bounds": {"core", "problems"},
+    "bounds": {"core", "kernels", "problems"},
     "formats": {"core", "problems"},
     "reporting": {"core", "seas", "problems", "formats"},
     "milp": {"core", "problems", "formats"},

@@ -23,7 +23,7 @@ ARC_TABLES = ("vessel", "port", "time", "to_port", "arrival")
 def earliest_arrivals(instance: xr.Dataset, joined: xr.DataArray, first: np.ndarray) -> np.ndarray:
     """The first period in which each vessel can be at each port, given the `first` by itself."""
     horizon = instance.sizes["time"]
-    arrival = _arrivals(instance, joined)
+    arrival = arrivals(instance, joined)
     # Waiting for a faster period may pay, so take the best of all later departures.
     best = np.minimum.accumulate(arrival[..., ::-1], axis=3)[..., ::-1]
     earliest = np.minimum(first, horizon).astype(int)
@@ -45,7 +45,7 @@ def make_arcs(
     period) for each source arc; these come first, in that order.
     """
     horizon = instance.sizes["time"]
-    arrival = _arrivals(instance, joined)
+    arrival = arrivals(instance, joined)
     reached = np.arange(horizon) >= earliest[..., None]
     vessel, port, to_port, time = np.nonzero(reached[:, :, None] & (arrival < horizon))
     sailing = vessel, port, time, to_port, arrival[vessel, port, to_port, time]
@@ -148,7 +148,7 @@ def positions_of(instance: xr.Dataset, calls: pd.DataFrame) -> pd.DataFrame:
     return calls.assign(**positions).sort_values("period", kind="stable")
 
 
-def _arrivals(instance: xr.Dataset, joined: xr.DataArray) -> np.ndarray:
+def arrivals(instance: xr.Dataset, joined: xr.DataArray) -> np.ndarray:
     """Period of arrival by (vessel, port, to_port, departure); the horizon where there is none."""
     horizon = instance.sizes["time"]
     arrival = (instance.travel_time + instance.time).where(joined).fillna(horizon)

@@ -1,0 +1,1 @@
+"""A Lagrangian bound for any problem that falls into blocks, and branching over it."""

@@ -1,0 +1,78 @@
+"""Which counts to try branching on, by what like branches have gained before (pseudocosts)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mirp_linopy.bounds.lagrangian.contract import Counts
+
+# A count is tried up to one period in each of so many spans of the horizon, and up to its end.
+SPANS = 4
+# The master's mix is inexact, so a count this near to a whole number is taken to be one.
+WHOLE = 0.05
+# Counts over the whole horizon are tried sooner, as no shift in time gets round their branches.
+TOTALS_FIRST = 3
+
+
+class Candidate(NamedTuple):
+    place: tuple[int, int]  # Of the count, and of the span.
+    activities: np.ndarray  # Those that it sums.
+    value: float
+    sides: np.ndarray  # 0 for down and 1 for up; first the one that is expected to gain less.
+
+
+def merit(gains: np.ndarray) -> np.ndarray:
+    """Of a branch with these two gains along the first axis. The bound follows the lesser."""
+    return gains.min(axis=0) ** 0.85 * gains.max(axis=0) ** 0.15
+
+
+class Pseudocosts:
+    def __init__(self, counts: Counts) -> None:
+        self._counts, horizon = counts, counts.events.shape[1]
+        spans = np.array_split(np.arange(horizon - 1), SPANS)
+        self._spans = [*(span for span in spans if len(span)), np.array([horizon - 1])]
+        shape = 2, len(counts.family), len(self._spans)
+        self._gained, self._tries = np.zeros(shape), np.zeros(shape)
+
+    def candidates(self, mixed: np.ndarray, most: int) -> list[Candidate]:
+        """The counts that are fractional in the `mixed` activities, the most promising first."""
+        events, members, _ = self._counts
+        so_far = (members @ mixed[events]).cumsum(axis=1)
+        off = np.round(abs(so_far - np.rint(so_far)), 1)
+        periods = np.column_stack(
+            [span[::-1][off[:, span[::-1]].argmax(1)] for span in self._spans]
+        )
+        values = np.take_along_axis(so_far, periods, axis=1)
+        usable = abs(values - np.rint(values)) > WHOLE
+        usable[:, :-1] &= values[:, -1:] - values[:, :-1] > WHOLE / 2
+        expected = self._rates() * _moves(values)
+        score = merit(expected) * (1 + 1 / (1 + self._tries.max(axis=0)))
+        score[:, -1] *= TOTALS_FIRST
+        ranked = np.argwhere(usable)[np.argsort(-score[usable], kind="stable")[:most]]
+        return [
+            Candidate(
+                (count, span),
+                events[members[[count]].indices, : periods[count, span] + 1].ravel(),
+                values[count, span],
+                np.argsort(expected[:, count, span]),
+            )
+            for count, span in ranked
+        ]
+
+    def learn(self, candidate: Candidate, side: int, gain: float) -> None:
+        at = side, *candidate.place
+        self._gained[at] += gain / max(_moves(np.array(candidate.value))[side], 0.01)
+        self._tries[at] += 1
+
+    def _rates(self) -> np.ndarray:
+        """A count with few tries leans on its family, and a family on a hopeful mean of all."""
+        family = self._counts.family
+        hopeful = self._gained.sum() / max(self._tries.sum(), 1) or 1.0
+        same = family == np.arange(family.max() + 1)[:, None]
+        of_family = (same @ self._gained + hopeful) / (same @ self._tries + 1)
+        return (self._gained + of_family[:, family] / 2) / (self._tries + 1 / 2)
+
+
+def _moves(values: np.ndarray) -> np.ndarray:
+    """How far each side moves a count. Squared, as a short way is often free."""
+    return np.stack([values % 1, 1 - values % 1]) ** 2

@@ -1,0 +1,1 @@
+"""MIRPLib's problems as ports and vessels that plan alone, and trade at prices."""

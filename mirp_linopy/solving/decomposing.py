@@ -1,0 +1,55 @@
+"""The stage that raises the bound by Lagrangian decomposition, for as long as that pays."""
+
+from bisect import bisect
+from math import inf
+
+from mirp_linopy.bounds.lagrangian.contract import Decomposition
+from mirp_linopy.solving.task import Task
+
+# The tree may always have this share of the time limit, or what is beyond the search's own seconds.
+OWN_SHARE, SEARCH_SECONDS = 0.1, 120
+# It is judged by how much of the gap it closed in the latter half of its time. With more than the
+# first share it outstays its own time, and with less than the second it leaves early.
+FAST, STALLED = 0.15, 0.003
+SECONDS_BETWEEN_OFFERS = 0.25
+
+
+class Decomposing:
+    """Making one compiles its kernels."""
+
+    def __init__(self, task: Task, decomposition: Decomposition) -> None:
+        from mirp_linopy.bounds.lagrangian.tree import Tree  # numba loads slowly.
+
+        self._task, self._tree = task, Tree(decomposition, lambda: task.incumbent.objective)
+        self._bounds = self._tree.bounds()
+
+    @classmethod
+    def of(cls, task: Task) -> "Decomposing | None":
+        def make() -> Decomposing | None:
+            decomposition = decompose(task.full) if decompose else None
+            return cls(task, decomposition) if decomposition else None
+
+        decompose = task.recipe.decomposition
+        return task.budget.off_the_clock(make) if decompose else None
+
+    def run(self, ends: float, only_root: bool = False) -> None:
+        """Go on from where it stopped, at most until the clock reads `ends`."""
+        budget, incumbent, tree = self._task.budget, self._task.incumbent, self._tree
+        own = max(OWN_SHARE * budget.time_limit, budget.time_limit - SEARCH_SECONDS)
+        began, times, bounds, bound = budget.seconds, [0.0], [-inf], -inf
+        for bound in self._bounds:
+            used = budget.seconds - began
+            if budget.seconds > ends or not budget.seconds_left or (only_root and tree.settled):
+                break
+            if used > times[-1] + max(SECONDS_BETWEEN_OFFERS, used / 50):
+                incumbent.offer_bound(bound)
+                times.append(used)
+                bounds.append(bound)
+                gained = bound - bounds[bisect(times, used / 2) - 1]
+                wanted = FAST if used > own else STALLED if used > own / 4 else -inf
+                if gained < wanted * tree.gap(bound):
+                    break
+        self._task.log.facts["count_branchings"] = tree.branchings
+        incumbent.offer_bound(bound)
+        if bound == inf:
+            incumbent.rule_out()

@@ -1,0 +1,75 @@
+from itertools import islice
+from math import inf, nan
+
+import numpy as np
+import pytest
+from bounds.mirplib.fractional import fractional
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from problems.split_cargo.cases import program_of, small, solved, tiny
+from problems.split_cargo.enumeration import optimum
+from solving.units import in_units
+
+import mirp_linopy as mirp
+from mirp_linopy.bounds.lagrangian.tree import Tree
+from mirp_linopy.bounds.mirplib.grid import Grid
+from mirp_linopy.problems import problem_of
+from mirp_linopy.solving.recipes import RECIPES
+
+PROBLEMS = st.sampled_from(["split-cargo", "full-cargo"])
+
+
+def decomposition_of(instance):
+    problem = problem_of(instance)
+    return RECIPES[problem.name].decomposition(problem.complete(instance))
+
+
+def bound_of(instance, best_cost=nan, iterations=300):
+    decomposition = decomposition_of(instance)
+    if decomposition is None:
+        return -inf
+    return max(islice(Tree(decomposition, lambda: best_cost).bounds(), iterations))
+
+
+@settings(max_examples=10, phases=[Phase.generate])
+@given(PROBLEMS, st.integers(0, 10**6), st.sampled_from([(1, 1), (1e7, 1e3), (1e-4, 1e-9)]))
+def test_no_bound_is_above_the_optimum_by_enumeration(problem, seed, units):
+    instance = tiny(problem, seed)
+    assert bound_of(in_units(instance, *units)) / units[1] <= optimum(instance) + 1e-6
+
+
+@settings(max_examples=4, phases=[Phase.generate])
+@given(PROBLEMS, st.integers(0, 10**6))
+def test_no_bound_is_above_the_optimum_of_data_that_fits_no_grid(problem, seed):
+    instance = mirp.load(fractional(problem, seed))
+    assert bound_of(instance) <= solved(program_of(instance))[0] + 1e-6
+
+
+def test_branching_closes_a_gap_that_the_prices_leave():
+    instance = mirp.generate("split-cargo", 1, discharging_ports=2, vessels=2, horizon=20)
+    best = solved(program_of(instance, "cargo-flow"))[0]
+    tree = Tree(decomposition_of(instance), lambda: best)
+    bounds = tree.bounds()
+    assert next(bound for bound in bounds if tree.settled) < 1.15 * best < 0
+    assert next(bound for bound in bounds if bound > 1.05 * best) <= best + 1e-6
+
+
+def test_it_proves_that_one_vessel_cannot_serve_two_ports_in_time():
+    late = {"start_time": ("vessel", [0, 8]), "opening_stock": ("port", [150, 20, 20])}
+    instance = mirp.load(small(**late, spot_limit=0))
+    assert solved(program_of(instance))[0] == inf
+    assert bound_of(instance, iterations=2_000) == inf
+
+
+def test_a_solve_proves_a_record_of_group_2(mirplib):
+    instance = mirp.load(mirplib / "group2" / "LR1_DR02_VC01_V6a", horizon=120)
+    plan = mirp.solve(instance, time_limit=600, threads=2)
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(33808.95, abs=0.01))
+    assert plan.run["lp_bound"] < 33_000
+
+
+@pytest.mark.parametrize("unit", [1, 1e-3, 7e5])
+def test_the_grid_is_the_datas_own_unit(unit):
+    grid = Grid.of(np.array([200, 300]) * unit, np.array([35, 390, inf]) * unit, 600)
+    assert grid.step == pytest.approx(5 * unit)
+    assert grid.both(np.array([35, 36]) * unit).tolist() == [[7, 7], [7, 8]]
