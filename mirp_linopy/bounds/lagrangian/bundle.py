@@ -63,7 +63,7 @@ class Bundle:
         self._random, self._mix = np.random.default_rng(0), compiled_mix()
 
     def iterate(self, least_promise: float) -> None:
-        """Try one set of multipliers. A step that promises less than `least_promise` is too short."""
+        """Try one set of multipliers. A step is too short if it promises less than this."""
         multipliers, known = self._solve_master()
         prices, limit = self.rows.matrix @ multipliers, self.rows.limit
         values, activities = self.decomposition.cheapest(prices)
