@@ -57,11 +57,9 @@ def read_csv(path: Path, columns: Columns, most: float = inf) -> Table:
         ) from None
     table = Table.of(path.stem, place, rows, SEPARATORS[separator], is_cut=cells > most)
     body = table.rows[table.header_position(columns) or 0 :]
-    if separator == ",":
-        table = _with_split_numbers(table, body)
     if body and body[-1] is rows[-1] and not (text.endswith("\n") or table.is_cut):
-        return _with_open_end(table, body)
-    return table
+        table = _with_open_end(table, body)
+    return _with_split_numbers(table, body) if separator == "," else table
 
 
 def write_csv(sheet: Sheet, path: Path) -> None:
@@ -98,24 +96,29 @@ def _words(row: Row) -> int:
 
 def _with_split_numbers(table: Table, rows: Sequence[Row]) -> Table:
     """Notice 60,000 without quotes, which shifts the rest of its row by a column."""
-    faults = []
+    faults, notes, shifted = [], [], set[int]()
+    width = len(rows[0].cells) if rows else 0
+    # Some programs end every row but the header with a comma.
+    width += len(rows) > 2 and all(list(row.cells[width:]) == [None] for row in rows[1:])
     for row in rows[1:]:
-        is_long = len(row.cells) > len(rows[0].cells) and not any(row.cells[len(rows[0].cells) :])
+        is_long = len(row.cells) > width
         for position, (left, right) in enumerate(pairwise(row.cells)):
-            if isinstance(right, str) and (is_long or right[0] == "0") and right[1:3].isdigit():
-                is_odd = (
-                    is_long and sum(len(other.cells) == len(row.cells) for other in rows[:9]) < 2
+            if (is_long or right == "000") and SPLIT_NUMBER.fullmatch(f"{left},{right}"):
+                line = (
+                    f"{table.where(row, position)}: {left},{right} is two cells. If its comma is "
+                    "a thousands separator, remove it."
                 )
-                if SPLIT_NUMBER.fullmatch(f"{left},{right}") and (is_odd or right == "000"):
-                    faults.append((row, position, f"{left},{right}", is_odd))
-                    break
-    lines = {True: list[str](), False: list[str]()}
-    for row, position, number, is_odd in faults[:MOST_LINES]:
-        lines[is_odd].append(
-            f"{table.where(row, position)}: {number} is two cells. If its comma is a thousands "
-            "separator, remove it" + (", and if not, the last comma of the row." if is_odd else ".")
-        )
-    return replace(table, faults=lines[True], notes=lines[False])
+                # Beside an empty end, only 000 is sure to be no number of its own.
+                if is_long and (any(row.cells[width:]) or right == "000"):
+                    faults.append(f"{line} If not, give each cell of the row a heading.")
+                    shifted.add(row.number)
+                else:
+                    notes.append(line)
+                break
+    kept = [row for row in table.rows if row.number not in shifted]
+    return replace(
+        table, rows=kept, faults=[*faults, *table.faults], notes=[*notes[:MOST_LINES], *table.notes]
+    )
 
 
 def _with_open_end(table: Table, rows: Sequence[Row]) -> Table:

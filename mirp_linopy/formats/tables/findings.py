@@ -39,13 +39,16 @@ def stop_if_flooded(faults: Sequence[str], place: str) -> None:
 
 
 def gathered(faults: Iterable[str]) -> list[str]:
-    """One line for the rows of a table that have the very same unknown name."""
+    """One line for the cells of a table with the same unknown name, or the same wrong column."""
     alike: dict[tuple[str, str], list[str]] = {}
     for line in dict.fromkeys(faults):
         place, _, message = line.partition(": ")
         table = place.partition(", row ")[0].partition(", line ")[0]
         name = message.partition(' "')[2]
-        alike.setdefault((table, name) if '" is not a ' in name else (line, ""), []).append(line)
+        if '" is not a ' in name or " cannot vary by " in message:
+            alike.setdefault((table, message if " vary " in message else name), []).append(line)
+        else:
+            alike[line, ""] = [line]
     return [
         first + (f" It stands in {len(others):,} more of the table's cells." if others else "")
         for first, *others in alike.values()

@@ -9,7 +9,7 @@ from mirp_linopy.core.fields import FIELDS, Field
 from mirp_linopy.formats.tables.cells import Cell, CellError
 from mirp_linopy.formats.tables.degrees import UNIT as DEGREES
 from mirp_linopy.formats.tables.synonyms import ALIASES, HINTS, QUALIFIERS, TABLE_ALIASES
-from mirp_linopy.formats.tables.units import in_unit, is_unit, measure
+from mirp_linopy.formats.tables.units import EXAMPLES, in_unit, is_unit, measure, unit_mend
 from mirp_linopy.formats.text import fold
 
 LONGEST = 80
@@ -68,6 +68,11 @@ class Columns:
         readings = [(fold(words), unit) for words, unit in splits(text[:LONGEST])]
         readings.sort(key=lambda reading: (reading[0] not in meant, not reading[1]))
         own = f"A {noun} of your own has a name that begins with #."
+        name, _, last = fold(text).rpartition("_")
+        field = self.fields.get(self.renamed.get(meant.get(name, ""), meant.get(name, "")))
+        is_clear = any(unit or words in meant for words, unit in readings)
+        if field and field.unit in EXAMPLES and not is_clear:
+            return f'"{last}" is no known unit of {meant[name]}. {unit_mend(field)} {own}'
         for words, unit in readings:
             if (close := closest(words, meant)) and (offer := self._offer(meant[close], unit)):
                 return f"{offer} {own}"

@@ -24,7 +24,15 @@ from mirp_linopy.formats.tables.findings import gathered, note, stop_if_flooded
 from mirp_linopy.formats.tables.gathering import by_name, records_of
 from mirp_linopy.formats.tables.keys import Keys, list_labels
 from mirp_linopy.formats.tables.labels import Calendar
-from mirp_linopy.formats.tables.layout import LISTED_IN, SETTINGS, columns_of, table_for, usual_keys
+from mirp_linopy.formats.tables.layout import (
+    LISTED_IN,
+    NAME_KEYS,
+    SETTINGS,
+    TIME_KEYS,
+    columns_of,
+    table_for,
+    usual_keys,
+)
 from mirp_linopy.formats.tables.own_sheets import without_own_sheets
 from mirp_linopy.formats.tables.settings import read_settings
 from mirp_linopy.formats.tables.synonyms import HINTS
@@ -70,7 +78,16 @@ class _Reading:
         self.values = Values(Calendar("", 24.0))
         self.out_of_range: list[str] = []
         # The fields of which some value is lost, such as the one that a misspelt heading meant.
-        self.spoilt = set(re.findall(r'Did you mean "(\w+)', "".join(self.faults)))
+        self.spoilt = set(
+            re.findall(r'(?:Did you mean "|known unit of )(\w+)', "".join(self.faults))
+        )
+        # The tables with an unknown column, which may be a key or a leg's distance.
+        unknown = [fault for fault in self.faults if '" is not a column.' in fault]
+        self.misheaded = {
+            table for table in tables if any(fault.startswith(table.place) for fault in unknown)
+        }
+        if self.misheaded & set(self.tables["legs"]):
+            self.spoilt.add("distance")
         # The tables of which some rows are lost.
         self.partial = {
             name for name, found in self.tables.items() if any(t.is_cut or t.faults for t in found)
@@ -211,8 +228,9 @@ class _Reading:
         for table, rows in groupby(every, lambda record: record.table):
             records = list(rows)
             names = [name for name in records[0].columns if name in FIELDS]
+            lacks_key = table in self.misheaded and self.spoilt & {*NAME_KEYS, *TIME_KEYS}
             for record in records:
-                scope = self.keys.scope(record, self.faults)
+                scope = None if lacks_key else self.keys.scope(record, self.faults)
                 for name in names:
                     if record[name] is not None:
                         self._add(name, record, name, scope)

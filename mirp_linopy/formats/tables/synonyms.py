@@ -48,7 +48,7 @@ TABLE_ALIASES = {
             "port": "from_port port_from origin origin_port departure_port",
             "to_port": "port_to destination destination_port dest arrival_port",
             "distance km": "km kilometres kilometers",
-            "distance nm": "nm nmi nautical_miles",
+            "distance nm": "nm nmi nautical_miles sea_miles",
             "distance miles": "miles",
         }
     ),
