@@ -43,6 +43,8 @@ NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
+# Most numbers, which need none of the slower patterns.
+PLAIN = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
 NUMERIC_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)")
 CLOCK = re.compile(
     r"(?:,? at |,? |(?<=\d)T)(\d{1,2}(?=[:.h]| ?[ap]\.?m)|\d\d(?=\d\d))"
@@ -219,7 +221,9 @@ def split_unit(cell: Cell) -> tuple[Cell, str]:
     """A cell's number, and the unit that stands beside it or in its number format."""
     if isinstance(cell, Formatted):
         return float(cell), cell.unit
-    parts = WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and not cell.isdigit() else None
+    if not isinstance(cell, str) or cell.isdigit() or PLAIN.fullmatch(cell):
+        return cell, ""
+    parts = WITH_UNIT.fullmatch(cell)
     if not parts or not _readings(number := parts["sign"] + parts["number"]):
         return cell, ""
     return number, f"{parts['before']} {parts['after']}".strip()
@@ -235,6 +239,8 @@ def looks_like_date(cell: Cell) -> bool:
 
 def _readings(text: str) -> dict[str, float]:
     """The number that `text` is under each decimal mark that fits it."""
+    if PLAIN.fullmatch(text):
+        return {".": float(text)}
     text = text if text.isascii() else text.translate(WIDE)
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(mark, "."))
