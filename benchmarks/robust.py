@@ -1,6 +1,6 @@
 """Time `stress`, and measure what robust plans cost and save, for docs/benchmarks.md.
 
-python benchmarks/robust.py CASES_FOLDER [--only NAME ...] [--premiums 0.01 0.04] [--seeds 0]
+python benchmarks/robust.py CASES_FOLDER [--only NAME ...] [--premiums 0.01 0.03] [--seeds 0]
 
 Each solve replaces its row in robust.csv as it ends, and leaves its plan in results/robust.
 """
@@ -25,7 +25,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="*", choices=SECONDS, default=list(SECONDS))
-    parser.add_argument("--premiums", type=float, nargs="*", default=[0.01, 0.04])
+    parser.add_argument("--premiums", type=float, nargs="*", default=[0.01, 0.03])
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     options = parser.parse_args()
     for seed in options.seeds:

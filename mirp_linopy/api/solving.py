@@ -68,7 +68,7 @@ def solve(
     robust: trade cost against the expected shortfall that `stress` finds under the instance's
         spreads. The plan's `run` then has `expected_shortfall`, `plain_shortfall` and
         `plain_objective`.
-    premium: the most that a robust plan may cost more than a plain one; by default 0.04, for 4 %.
+    premium: the most that a robust plan may cost more than a plain one; by default 0.03, for 3 %.
     leg_spread: for a robust solve, as in `stress`.
     delay_spread: likewise.
     rate_spread: likewise.

@@ -8,7 +8,7 @@ from mirp_linopy.core.errors import InputError, suggest
 
 METHODS = ("auto", "mip", "search")
 DEFAULT_SECONDS = 60.0
-DEFAULT_PREMIUM = 0.04  # The most that a robust plan costs more, as a share.
+DEFAULT_PREMIUM = 0.03  # The most that a robust plan costs more, as a share.
 DEFAULT_RUNS, MOST_RUNS = 1_000, 1_000_000  # Of `stress`.
 
 

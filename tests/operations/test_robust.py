@@ -8,7 +8,7 @@ from reporting.samples import shuttle as other_problem
 
 import mirp_linopy as mirp
 from mirp_linopy.operations.robust.choice import Candidate
-from mirp_linopy.operations.robust.cushions import cushioned
+from mirp_linopy.operations.robust.cushions import cushioned, with_earlier_deadlines
 from mirp_linopy.operations.stress.runs import run_batch
 from mirp_linopy.operations.stress.schedule import make_schedule
 from mirp_linopy.problems.general import PROBLEM
@@ -21,17 +21,17 @@ def town(**changes):
     """The town runs dry at time 5."""
     fields = {"rate": ("port", [0, 10]), "opening_stock": ("port", [0, 50]), "opening_cargo": 100}
     fields |= {"start_port": "Town", "start_time": ("vessel", [0, 5])}
-    return shuttle(**fields | {"port_fee": ("vessel", [103, 100])} | changes)
+    return shuttle(**fields | {"port_fee": ("vessel", [102, 100])} | changes)
 
 
 def test_a_robust_plan_pays_a_little_to_be_safe(tmp_path):
     plan = mirp.solve(town(), tmp_path / "plan.nc", robust=True, on_progress=print, **QUICK)
     assert (plan.objective, plan.run["plain_objective"], set(plan.calls.vessel)) == (
-        103,
+        102,
         100,
         {"Ada"},
     )
-    assert "This plan costs 3 (3.00%) more" in plan.notes[-1]
+    assert "This plan costs 2 (2.00%) more" in plan.notes[-1]
     plain = mirp.check(town(), BY_BEA)
     assert mirp.stress(plan).shortfall.mean() < mirp.stress(plain).shortfall.mean() / 2
     # The cushions leave no trace, and the settings are those that were asked for.
@@ -41,7 +41,7 @@ def test_a_robust_plan_pays_a_little_to_be_safe(tmp_path):
 
 
 def test_the_premium_is_never_passed():
-    plan = mirp.solve(town(), robust=True, premium=0.029, **QUICK)
+    plan = mirp.solve(town(), robust=True, premium=0.019, **QUICK)
     assert plan.objective == 100
 
 
@@ -88,3 +88,10 @@ def test_a_cushion_follows_the_spread_of_what_is_drawn():
 def test_what_cannot_be_done_is_refused(options, words):
     with pytest.raises(mirp.InputError, match=words):
         mirp.solve(**{"instance": town()} | options)
+
+
+def test_a_robust_plan_keeps_away_from_a_deadline():
+    booked = {"commitment": ["a", "b"], "commitment_port": "Town", "earliest": 2}
+    instance = town(**booked, latest=("commitment", [2, 5]))
+    earlier = with_earlier_deadlines(instance, PROBLEM.complete(instance), lateness=0.4)
+    assert PROBLEM.complete(earlier).deadline.values == pytest.approx([2.5, 5.2])

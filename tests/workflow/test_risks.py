@@ -11,6 +11,6 @@ def test_a_robust_run_is_stressed_and_compared_with_its_start(workspace):
     workspace.configure({"instances": [{"path": "town.nc"}], "stress": {"runs": 50}, **runs})
     workspace.run("stress", "compare")
     risks = pd.read_csv(workspace / "results/stress.csv")
-    assert risks[["instance", "planned_cost"]].values.tolist() == [["town", 103]]
+    assert risks[["instance", "planned_cost"]].values.tolist() == [["town", 102]]
     changes = pd.read_csv(workspace / "results/runs/town/base/whole/changes-from-start.csv")
     assert list(changes.change) == ["reassigned"]

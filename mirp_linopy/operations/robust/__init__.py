@@ -22,7 +22,7 @@ from mirp_linopy.core.settings import DEFAULT_PREMIUM, Settings
 from mirp_linopy.core.start import Start
 from mirp_linopy.formats import netcdf
 from mirp_linopy.operations.robust.choice import Candidate, Choice
-from mirp_linopy.operations.robust.cushions import cushioned
+from mirp_linopy.operations.robust.cushions import cushioned, with_earlier_deadlines
 from mirp_linopy.operations.stress import require_spreads
 from mirp_linopy.operations.stress.runs import run_batch
 from mirp_linopy.operations.stress.schedule import make_schedule
@@ -33,7 +33,7 @@ Solve = Callable[..., Plan]
 OnProgress = Callable[[float, float, float], None]
 
 # The shares of the time, or of the moves: for the plain plan, and then for each round.
-SHARES = (0.35, 0.25, 0.2, 0.2)
+SHARES = (0.64, 0.14, 0.11, 0.11)
 # The settings that a run's facts give as they were used, and not as they were asked for.
 AS_USED = ("formulation", "change_cost")
 
@@ -79,12 +79,11 @@ class RobustSolve:
                     break
                 found = self._round(choice, settings)
                 began = self._seconds
-                verdict = self._problem.check(self._full, found.calls)
-                if found.feasible and verdict.feasible:
-                    choice.add(
-                        self._judged(replace(found, instance=self._instance, verdict=verdict))
-                    )
+                if found:
+                    choice.add(self._judged(found))
                     self._progress.append((self._seconds, choice.best.plan.objective, plain.bound))
+                else:  # Of all margins, only those on deadlines are hard.
+                    choice.comes_early = False
             return self._saved(self._result(choice), finished=not self._interrupted.is_set())
 
     @property
@@ -117,19 +116,28 @@ class RobustSolve:
             plan = self._timed(self._instance, rest, self._on_progress, **given)
         return plan
 
-    def _round(self, choice: Choice, settings: Settings) -> Plan:
-        """A plan for the instance with cushions."""
+    def _round(self, choice: Choice, settings: Settings) -> Plan | None:
+        """A plan for the user's instance, found with margins."""
         plain, best = choice.plain.plan, choice.best
         lateness = max(choice.plain.lateness, best.lateness)
         instance = cushioned(self._instance, self._full, choice.price, lateness, choice.caution)
+        if choice.comes_early:
+            instance = with_earlier_deadlines(instance, self._full, lateness * choice.caution**0.25)
+        if "moves" in plain.run:  # A bound with margins would prove nothing.
+            settings = replace(settings, method="search")
         if self._start and (settings.steady or settings.freeze):
             start = replace(self._start, new=instance)  # Changes count from the user's plan.
         else:
             start = Start(instance, best.plan.calls, instance)
-        if "moves" in plain.run:  # A bound with cushions would prove nothing.
-            settings = replace(settings, method="search")
+            # A round is too short to begin afresh, and a steady search builds on its start.
+            settings = replace(settings, steady=True, change_cost=choice.token_cost)
         show = self._on_progress and partial(self._show, best.plan.objective, plain.bound)
-        return self._timed(instance, settings, show, start=start)
+        found = self._timed(instance, settings, show, start=start)
+        verdict = self._problem.check(self._full, found.calls)
+        if not (found.feasible and verdict.feasible):
+            return None
+        facts = found.run if self._settings.steady else {"moves": found.run.get("moves", 0)}
+        return replace(found, instance=self._instance, verdict=verdict, run=facts)
 
     def _show(self, objective: float, bound: float, seconds: float, *_: float) -> None:
         assert self._on_progress

@@ -50,6 +50,14 @@ def cushioned(
     )
 
 
+def with_earlier_deadlines(instance: xr.Dataset, full: xr.Dataset, lateness: float) -> xr.Dataset:
+    """Each commitment keeps at least half of its window."""
+    if "commitment" not in instance.dims:
+        return instance
+    margin = np.minimum(LATE_TAIL * lateness, (full.deadline - full.earliest) / 2)
+    return instance.assign(latest=("commitment", (full.deadline - margin - 1).data))
+
+
 def _drift(rate: np.ndarray, kept: float) -> np.ndarray:
     """The standard deviation of all that is used or made by the end of each period, at spread 1."""
     recalled = np.zeros_like(rate)

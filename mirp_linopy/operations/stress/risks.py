@@ -63,7 +63,7 @@ def measure_risks(schedule: Schedule, runs: int, seed: int, threads: int) -> xr.
         sums, by_run = zip(*pool.map(batch, range(0, runs, size)), strict=True)
     values = {name: sum(each[name] for each in sums) / runs for name in sums[0]}
     values |= {name: np.concatenate([each[name] for each in by_run]) for name in by_run[0]}
-    values["lateness_spread"] = np.sqrt((values["squares"] - values["lateness"] ** 2).clip(min=0))
+    values["lateness_spread"] = np.sqrt(np.maximum(values["squares"] - values["lateness"] ** 2, 0))
     fan *= sign[:, None, None]
     fan.sort()  # Far quicker than numpy's own quantiles.
     values["stock"] = fan[..., np.rint(np.multiply(QUANTILES, fan.shape[2] - 1)).astype(int)]

@@ -14,14 +14,6 @@ def scaled(values: Any, unit: float = 1.0) -> np.ndarray:
     return np.ldexp(np.round(fraction * 2.0**36) / 2.0**36, exponent)
 
 
-def filled(dtype: np.dtype, **fields: Any) -> np.ndarray:
-    arrays = {name: np.asarray(values) for name, values in fields.items()}
-    table = np.zeros(np.broadcast_shapes(*(each.shape for each in arrays.values())), dtype)
-    for name, values in arrays.items():
-        table[name] = values
-    return table
-
-
 def positions(labels: xr.DataArray, names: xr.DataArray, blank: int = -1) -> np.ndarray:
     places = {label: place for place, label in enumerate(labels.values)}
     found = [places.get(name, blank) for name in names.values.ravel()]

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.kernels.arrays import NEVER, filled
 from mirp_linopy.search.annealing.schedule import Schedule
 from mirp_linopy.search.contract import Repair
 from mirp_linopy.search.general import layout
-from mirp_linopy.search.general.columns import filled, scaled
+from mirp_linopy.search.general.columns import scaled
 from mirp_linopy.search.general.layout import Solution
 from mirp_linopy.search.general.restarts import best_known
 from mirp_linopy.search.general.searcher import GeneralSearcher

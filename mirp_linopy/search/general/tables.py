@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.kernels.arrays import NEVER, filled
 from mirp_linopy.search.general import layout
-from mirp_linopy.search.general.columns import filled, positions, scaled
+from mirp_linopy.search.general.columns import positions, scaled
 from mirp_linopy.search.general.covers import compartment_tables
 from mirp_linopy.search.general.voyages import (
     calls_needed,

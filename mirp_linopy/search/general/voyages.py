@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.kernels.arrays import NEVER, filled
 from mirp_linopy.problems.general.legs import sailing_rates
 from mirp_linopy.search.general import layout
-from mirp_linopy.search.general.columns import filled, scaled
+from mirp_linopy.search.general.columns import scaled
 
 
 def leg_tables(instance: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

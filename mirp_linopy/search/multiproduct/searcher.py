@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.kernels.arrays import NEVER
+from mirp_linopy.kernels.arrays import NEVER, filled
 from mirp_linopy.problems import general, multiproduct
 from mirp_linopy.search.general import layout
-from mirp_linopy.search.general.columns import filled, scaled
+from mirp_linopy.search.general.columns import scaled
 from mirp_linopy.search.general.layout import Solution
 from mirp_linopy.search.general.searcher import GeneralSearcher
 from mirp_linopy.search.general.tables import Tables, make_tables
