@@ -116,6 +116,13 @@ def test_frozen_calls_stay_first_in_their_route():
     assert route(solve(town(), freeze=6)) == [("Bea", "Well"), ("Bea", "Town")]
 
 
+def test_a_frozen_call_outlasts_a_dear_hire_and_a_lower_limit_on_visits():
+    later = calls(call("Well", 4, 5, 100), call("Town", 8, 9, 100))
+    instance = town(optional=1, hire_cost=(VESSEL, [0, 50 * LEG]), max_visits=1)
+    plan = solve(instance, pd.concat([later, BY_BEA]), freeze=2)
+    assert route(plan) == [("Bea", "Well"), ("Bea", "Town")]
+
+
 def test_the_frozen_call_that_leaves_no_plan_is_named():
     dawdling = calls(call("Town", 2, 2, 0, "Bea"), call("Well", 4, 5, 100, "Bea"))
     short = town(start_time=(VESSEL, [9, 0.5]))

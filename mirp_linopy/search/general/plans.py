@@ -176,13 +176,15 @@ def _moved(
 def routes_from_calls(tables: Tables, calls: pd.DataFrame) -> Routes:
     """The compartments are chosen anew, and each call leaves as soon as it can.
 
-    Calls that the instance does not allow are left out.
+    Calls that the instance does not allow are left out: beyond `max_visits`, a port's last.
     """
     calls = calls.fillna({"product": "", "mode": ""})
     unmet, routes = set(range(len(tables.fixed["commitments"]))), []
-    visits_left = tables.fixed["ports"]["max_visits"].copy()
+    most = dict(zip(tables.instance.port.values, tables.fixed["ports"]["max_visits"], strict=True))
+    in_time = calls.groupby(["start", "departure", "vessel"]).ngroup()
+    calls = calls[in_time.groupby(calls.port).rank("dense") <= calls.port.map(most)]
     for vessel, name in enumerate(tables.instance.vessel.values):
-        visits = _visits(tables, vessel, calls[calls.vessel == name], visits_left)
+        visits = _visits(tables, vessel, calls[calls.vessel == name])
         route = []
         for visit, amounts in zip(visits, _amounts(tables, vessel, visits), strict=True):
             met = tuple(each for each in sorted(unmet) if _meets(tables, each, vessel, visit))
@@ -207,9 +209,7 @@ class Visit:
     frozen: bool
 
 
-def _visits(
-    tables: Tables, vessel: int, calls: pd.DataFrame, visits_left: np.ndarray
-) -> list[Visit]:
+def _visits(tables: Tables, vessel: int, calls: pd.DataFrame) -> list[Visit]:
     instance, fixed = tables.instance, tables.fixed
     ports, modes = list(instance.port.values), list(instance["mode"].values[tables.modes[vessel]])
     ship, visits = fixed["vessels"][vessel], []
@@ -219,9 +219,8 @@ def _visits(
     for (start, departure, name), rows in sorted(groups, key=lambda each: sum(each[0][:2])):
         port, frozen = ports.index(name), "frozen" in rows and bool(rows.frozen.any())
         leg, direction = fixed["legs"][ship["chart"], here, port], fixed["tanks"]["direction"][port]
-        if not can_call(tables, vessel, here, port) or visits_left[port] < 1:
+        if not can_call(tables, vessel, here, port):
             continue
-        visits_left[port] -= 1
         mode = max(modes.index(each) if each in modes and each else 0 for each in rows["mode"])
         moved = rows.groupby("product").quantity.sum().reindex(instance["product"].values)
         quantities = moved.fillna(0).to_numpy() / tables.cargo
