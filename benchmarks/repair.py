@@ -72,10 +72,11 @@ def measure(old: mirp.Plan, instance: xr.Dataset, seed: int) -> dict[str, object
         instance, start=old, steady=True, time_limit=REPAIR_SECONDS, threads=THREADS, seed=seed
     )
     matches = match_calls(old.instance, old.calls, instance, plan.calls)
+    kept = sum(match.change in ("kept", "shifted") for match in matches)
     return {
         "status": plan.status,
         "calls": sum(match.old is not None for match in matches),
-        "kept": sum(match.change in ("kept", "shifted") for match in matches),
+        "kept": kept if plan.feasible else None,
         "changed": plan.run.get("changed_calls"),
         "seconds": plan.run["seconds"],
         "objective": plan.objective,
@@ -96,7 +97,7 @@ def table(runs: pd.DataFrame) -> str:
     return markdown(
         {
             "calls": numbers(cases.calls.max(), "{:.0f}"),
-            "keep vessel and port": numbers(100 * cases.share.min(), "{:.0f} %"),
+            "keep vessel and port": numbers(100 * cases.share.min(skipna=False), "{:.0f} %"),
             "changes": numbers(cases.changed.max(), "{:.0f}"),
             "above a fresh solve": numbers(100 * cases.excess.max(skipna=False), "{:+.1f} %"),
         }

@@ -49,8 +49,13 @@ class Incumbent:
     def objective(self) -> float:
         return self.verdict.objective if self.verdict and self.verdict.feasible else nan
 
-    def offer(self, calls: pd.DataFrame, added_costs: Mapping[str, float] | None = None) -> Verdict:
-        """Check `calls`, and keep them if they are the best plan, or the nearest to one."""
+    def offer(
+        self,
+        calls: pd.DataFrame,
+        added_costs: Mapping[str, float] | None = None,
+        as_nearest: bool = True,
+    ) -> Verdict:
+        """Check `calls`, and keep them if they are the best plan, or `as_nearest` to one."""
         promises, term = self._promises, 0.0
         calls = promises.marked(calls) if promises else calls
         verdict = self._problem.check(self._full, calls)
@@ -60,6 +65,8 @@ class Incumbent:
             term = promises.change_term(calls) if verdict.feasible else 0.0
         if added_costs:
             verdict = replace(verdict, costs={**verdict.costs, **added_costs})
+        if not (verdict.feasible or as_nearest):
+            return verdict
         with self._lock:
             best = self.verdict
             if best is None or _rank(verdict, term) < _rank(best, self._change_term):

@@ -26,6 +26,7 @@ STARTING_SHARE = 0.25
 # Where the search leads: the most that the bounds take from one of several threads, and the share
 # that is left to a solver other than HiGHS.
 BOUNDING_SHARE, OTHER_SOLVER_SHARE = 0.6, 0.5
+STEADY_BOUNDING_SHARE = 0.1
 # Before a Lagrangian bound, which soon passes them, the LPs get this share of the bounds' time.
 LP_SHARE = 0.1
 # Branching beside the search pays only on a model that needs so little time, and for this share.
@@ -71,7 +72,11 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
     if settings.iterations:
         search(task, searcher, ends, stop)
     else:
-        beside = partial(_bound_and_prove, task, small, Decomposing.of(task))
+        # No bound counts changes, so a steady solve gains little from a close one.
+        if settings.steady:
+            beside = partial(bound, task, STEADY_BOUNDING_SHARE * budget.time_limit)
+        else:
+            beside = partial(_bound_and_prove, task, small, Decomposing.of(task))
         search(task, searcher, ends, stop, beside)
     if task.incumbent.infeasible:
         return

@@ -20,6 +20,8 @@ from mirp_linopy.solving.task import Task
 # The checker may take one part in this many of the search's time.
 CHECKING_RATIO = 40
 SECONDS_UNTIL_ANNOUNCED = 5
+# For a first plan. Each takes a fifth of the time left, so together they take about half.
+TRIES_WITH_HELD_CALLS = 3
 
 logger = logging.getLogger(__name__)
 
@@ -30,10 +32,12 @@ def offer_start(task: Task) -> None:
         return
     note_misfits(task.promises.start, task.log)
     calls = task.promises.start.usable.drop(columns="pinned", errors="ignore")
-    if task.incumbent.offer(calls).feasible:
+    problem = task.full.attrs["problem"]
+    repairs = task.recipe.replanning is not None and task.settings.method != "mip"
+    # As the nearest plan, it would tell only of the delay, and not of what no repair can mend.
+    if task.incumbent.offer(calls, as_nearest=not repairs).feasible:
         return
-    problem, method = task.full.attrs["problem"], task.settings.method
-    if task.recipe.replanning and method != "mip":
+    if repairs:
         task.log.note("The start plan is not feasible as it stands, so the search repairs it.")
     else:
         unable = "the method mip" if task.recipe.replanning else problem
@@ -85,8 +89,13 @@ def search(
     )
     with ThreadPoolExecutor(threads) as pool:
         effort = Effort(pool, threads, over, task.settings.iterations)
-        _follow(task, searcher, searcher.first_plan(effort, ends - budget.seconds))
-        if not hopeless:
+        # Held calls may leave no plan, and then the time is better spent on finding which.
+        doubtful = task.holds_calls and not (hopeless or effort.iterations)
+        for _ in range(TRIES_WITH_HELD_CALLS if doubtful else 1):
+            _follow(task, searcher, searcher.first_plan(effort, ends - budget.seconds))
+            if incumbent.has_plan:
+                break
+        if incumbent.has_plan if doubtful else not hopeless:
             aside = pool.submit(beside)
             if threads == 1:
                 wait([aside])

@@ -150,6 +150,7 @@ def test_the_pinned_call_that_leaves_no_plan_is_named(instance, cause, why):
 def test_no_call_is_blamed_where_there_is_no_plan_anyway():
     plan = solve(town(start_time=5), freeze=9)
     assert not plan.feasible and "cause" not in plan.run
+    assert {violation.rule for violation in plan.verdict.violations} == {"shortage"}
 
 
 def test_a_repair_improves_on_a_plan_with_calls_under_way():

@@ -15,7 +15,7 @@ from mirp_linopy.solving.diagnosis.wording import Wording
 from mirp_linopy.solving.replanning.promises import Held, Promises
 from mirp_linopy.solving.task import Task
 
-MOST_LISTED = 3
+MOST_LISTED, TRIES = 3, 2
 # A search gives a first plan this share of the seconds that it is told of.
 FIRST_PLAN_SHARE = 0.2
 
@@ -57,19 +57,7 @@ def blame_by_search(task: Task) -> bool:
     promises = task.promises
     if not (promises and promises.held) or task.incumbent.infeasible:
         return False
-    kept, failed = -1, len(promises.held)  # A plan is known with so many held; none with so many.
-    while failed - kept > 1 and task.budget.seconds_left:
-        count = 0 if kept < 0 else (kept + failed) // 2
-        tries_left = (failed - kept).bit_length()
-        calls = _some_plan(task, promises.holding(count), task.budget.seconds_left / tries_left)
-        if calls is None:
-            failed = count
-        else:
-            kept = min(promises.broken(calls), default=len(promises.held))
-            if kept >= failed:  # The search that failed was unlucky.
-                failed = len(promises.held)
-            if kept == len(promises.held):
-                task.incumbent.offer(calls)
+    kept, failed = _bisect(task, promises)
     if task.incumbent.has_plan:
         return False
     if kept < 0:
@@ -77,7 +65,7 @@ def blame_by_search(task: Task) -> bool:
             task.log.note("Nor was a plan found with no call pinned or frozen.")
         return False
     cause = promises.held[kept]
-    doubt = "The cause is" if failed - kept == 1 else "Time ran out, but the cause may be"
+    doubt = "The likely cause is" if failed - kept == 1 else "Time ran out, but the cause may be"
     before = f"keeps the {kept} before it" if kept else "does not keep it"
     task.log.note(
         f"No plan found that keeps every pinned and frozen call. {doubt} {_name(task, cause)}: "
@@ -87,14 +75,34 @@ def blame_by_search(task: Task) -> bool:
     return True
 
 
-def _some_plan(task: Task, promises: Promises, seconds: float) -> pd.DataFrame | None:
+def _bisect(task: Task, promises: Promises) -> tuple[int, int]:
+    """With how many of the first calls held a plan was found, or -1, and with how many none was."""
+    everything, budget = len(promises.held), task.budget
+    kept, failed, tried = -1, everything, [everything] * TRIES
+    while kept < everything and budget.seconds_left:
+        # A short search may fail by chance, so the one that would settle the blame is repeated.
+        count = 0 if kept < 0 else max((kept + failed) // 2, kept + 1)
+        if tried.count(count) == TRIES:
+            break
+        seconds = budget.seconds_left / ((failed - kept).bit_length() + (count not in tried))
+        calls = _some_plan(task, promises.holding(count), seconds, len(tried))
+        tried.append(count)
+        if calls is not None:
+            kept = min(promises.broken(calls), default=everything)
+            if kept == everything:
+                task.incumbent.offer(calls)
+        failed = min((each for each in tried if each > kept), default=everything)
+    return kept, failed
+
+
+def _some_plan(task: Task, promises: Promises, seconds: float, turn: int) -> pd.DataFrame | None:
     """A checked plan that keeps the promises, if the search soon finds one."""
     budget, settings, own = task.budget, task.settings, task.recipe.replanning
     assert own
-    ends = budget.seconds + seconds
+    ends, seed = budget.seconds + seconds, settings.seed + turn
     with suppress(Abandoned), ThreadPoolExecutor(settings.threads) as pool:
         variant = promises.with_pins(task.full)
-        searcher = budget.in_time(lambda: own.searcher(variant, promises.repair(), settings.seed))
+        searcher = budget.in_time(lambda: own.searcher(variant, promises.repair(), seed))
         over = Condition(
             lambda: budget.stop.is_set() or budget.seconds > ends or searcher.best_cost < inf
         )
