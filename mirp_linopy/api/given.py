@@ -81,8 +81,11 @@ def checked_output(output: File | None, suffixes: Sequence[str], *inputs: object
 
 def spare(source: object, target: File) -> None:
     """Refuse to write over an input."""
-    if (
-        isinstance(source, str | PathLike)
-        and as_path(source).resolve() == as_path(target).resolve()
-    ):
+    if not isinstance(source, str | PathLike):
+        return
+    try:
+        same = as_path(source).resolve() == as_path(target).resolve()
+    except OSError:  # A name such as CON on Windows, which the writer refuses.
+        return
+    if same:
         raise InputError(f"{target}: is also the input, which would be lost. Name another file.")

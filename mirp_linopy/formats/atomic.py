@@ -40,9 +40,9 @@ def atomic_file(target: Path) -> Iterator[Path]:
 @contextmanager
 def atomic_folder(target: Path) -> Iterator[Path]:
     """An empty folder that becomes `target` if the block succeeds. Nothing is overwritten."""
+    _require_file_name(target)
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target}: already exists. Remove it, or choose another name.")
-    _require_file_name(target)
     with _staging(target := target.resolve()) as staged:
         staged.mkdir()
         yield staged
@@ -61,6 +61,7 @@ def atomic_folder(target: Path) -> Iterator[Path]:
 
 def require_writable(target: Path) -> None:
     """Fail now, not after a long solve, if `target` cannot be written."""
+    _require_file_name(target)
     if target.is_dir():
         raise InputError(f"{target}: is a folder. Name a file.")
     with _staging(target):
