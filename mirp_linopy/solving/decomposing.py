@@ -30,10 +30,17 @@ class Decomposing:
             return cls(task, decomposition) if decomposition else None
 
         decompose = task.recipe.decomposition
-        return task.budget.off_the_clock(make) if decompose else None
+        with task.log.skipping_failure():
+            return task.budget.off_the_clock(make) if decompose else None
+        return None
 
     def run(self, ends: float, only_root: bool = False) -> None:
         """Go on from where it stopped, at most until the clock reads `ends`."""
+        if not self._task.incumbent.infeasible:
+            with self._task.log.skipping_failure():
+                self._offer_bounds(ends, only_root)
+
+    def _offer_bounds(self, ends: float, only_root: bool) -> None:
         budget, incumbent, tree = self._task.budget, self._task.incumbent, self._tree
         own = max(OWN_SHARE * budget.time_limit, budget.time_limit - SEARCH_SECONDS)
         began, times, bounds, bound = budget.seconds, [0.0], [-inf], -inf
@@ -46,8 +53,8 @@ class Decomposing:
                 times.append(used)
                 bounds.append(bound)
                 gained = bound - bounds[bisect(times, used / 2) - 1]
-                wanted = FAST if used > own else STALLED if used > own / 4 else -inf
-                if gained < wanted * tree.gap(bound):
+                wanted = FAST if used > own else STALLED
+                if used > own / 4 and gained < wanted * tree.gap(bound):
                     break
         self._task.log.facts["count_branchings"] = tree.branchings
         incumbent.offer_bound(bound)

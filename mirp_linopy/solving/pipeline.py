@@ -95,12 +95,11 @@ def _bound_and_prove(task: Task, small: bool, decomposing: Decomposing | None) -
     ends = budget.seconds + share * budget.seconds_left
     bound(task, (ends - budget.seconds) * (LP_SHARE if decomposing else 1), alone=not decomposing)
     if small:
-        if decomposing and not task.incumbent.infeasible:
+        if decomposing:
             decomposing.run(ends, only_root=True)
         _prove(task, min(PROVING_SHARE * budget.time_limit, ends - budget.seconds), threads=1)
-    if decomposing and not task.incumbent.infeasible:
-        with task.log.skipping_failure():
-            decomposing.run(ends)
+    if decomposing:
+        decomposing.run(ends)
 
 
 def _prove(task: Task, seconds: float, threads: int) -> None:

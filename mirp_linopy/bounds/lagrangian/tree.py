@@ -62,7 +62,7 @@ class Tree:
 
     def gap(self, bound: float) -> float:
         """The most that `bound` is expected to gain. Without a plan, the target is far off."""
-        return min(self._target - bound, 0.3 * abs(bound) + self._decomposition.unit)
+        return min(max(self._target - bound, 0), 0.3 * abs(bound) + self._decomposition.unit)
 
     def bounds(self) -> Iterator[float]:
         """A valid bound after each iteration; infinite if there is no plan.

@@ -10,6 +10,8 @@ from mirp_linopy.bounds.mirplib.grid import Grid
 from mirp_linopy.bounds.mirplib.layout import Classes, Kinds, Ports, Vessels
 from mirp_linopy.problems.shared import mirplib, network
 
+# As the checker lets a quantity be off by this share of the largest vessel.
+TOLERANCE = 1e-6
 # A coarser grid keeps each table within this many entries.
 MOST_ENTRIES = 2e7
 
@@ -23,11 +25,12 @@ class Data:
         self.least_quantity = self._by_period("min_quantity", 0)
         self.most_quantity = self._by_period("max_quantity", np.inf)
         self.sizes = np.unique(instance.capacity.values)
+        self.tolerance = TOLERANCE * self.sizes[-1]
         self.berths = np.minimum(instance.berths.values, instance.sizes["vessel"]).astype(np.int64)
         self.spot_limit = self._by_period("spot_limit", np.inf)
         self.spot_total = np.full(len(self.direction), np.inf)
         if split:
-            self.spot_total = instance.spot_total_limit.values
+            self.spot_total = instance.spot_total_limit.values + self.tolerance
         self.least_relief, self.most_relief = self._relief()
         at_loading_port = self.direction[mirplib.start_ports(instance)] > 0
         aboard = instance.opening_cargo.values
@@ -92,8 +95,7 @@ class Data:
     def kinds(self) -> Kinds:
         grid, least, most = self.grid, self.least_quantity[:, None], self.most_quantity[:, None]
         sizes = self.sizes[:, None]
-        # The checker's tolerance may admit a whole cargo that is a hair beyond the limits.
-        possible = (least <= sizes * (1 + 1e-5)) & (sizes <= most * (1 + 1e-5))
+        possible = (least - self.tolerance <= sizes) & (sizes <= most + self.tolerance)
         lows = [np.broadcast_to(grid.down(sizes), possible.shape)]
         highs = [np.where(possible, grid.up(sizes), -1)]
         if self.split:

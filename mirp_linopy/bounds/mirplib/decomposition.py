@@ -12,13 +12,16 @@ from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Ports, Schedu
 from mirp_linopy.bounds.mirplib.links import linking_rows, voyages_and_calls
 from mirp_linopy.bounds.mirplib.ports import plan_ports
 from mirp_linopy.bounds.mirplib.vessels import plan_vessels
+from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.compiling import compile_kernel
 
 
 def decompose(instance: xr.Dataset, *, split: bool) -> "PortsAndVessels | None":
     """None where the dynamic programmes do not apply."""
     data = Data(instance, split)
-    return PortsAndVessels(data) if data.fits else None
+    blocks = PortsAndVessels(data) if data.fits else None
+    # Prices may grow far beyond the costs, and must stay far below what stands for "never".
+    return blocks if blocks and blocks.ceiling < NEVER / 1e12 else None
 
 
 class PortsAndVessels:

@@ -6,7 +6,7 @@ import pytest
 from bounds.mirplib.fractional import fractional
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from problems.split_cargo.cases import program_of, small, solved, tiny
+from problems.split_cargo.cases import calls_of, program_of, small, solved, tiny, verdict_of
 from problems.split_cargo.enumeration import optimum
 from solving.units import in_units
 
@@ -59,6 +59,23 @@ def test_it_proves_that_one_vessel_cannot_serve_two_ports_in_time():
     instance = mirp.load(small(**late, spot_limit=0))
     assert solved(program_of(instance))[0] == inf
     assert bound_of(instance, iterations=2_000) == inf
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"capacity": ("vessel", [10, 300]), "min_quantity": 6, "max_quantity": 9.9998},
+        {"rate": ("port", [0, 25, 0]), "spot_limit": 100, "spot_total_limit": 49.99991},
+    ],
+)
+def test_the_bound_allows_for_the_checkers_tolerance(changes):
+    full = 10 if "capacity" in changes else 100
+    vessels = {"start_port": "North", "start_time": ("vessel", [0, 8]), "opening_cargo": full}
+    instance = small(**{"rate": 0, "spot_price": 0.01} | vessels | changes)
+    instance["allowed"] = instance.port == "North"
+    verdict = verdict_of(instance, calls_of(("Ada", "North", 0, full)))
+    assert verdict.feasible
+    assert bound_of(mirp.load(instance), iterations=1_000) <= verdict.objective + 1e-6
 
 
 def test_a_solve_proves_a_record_of_group_2(mirplib):
