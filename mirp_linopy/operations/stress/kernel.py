@@ -60,7 +60,9 @@ def _sail(s: State, run: int, vessel: int) -> None:
     cost = call.laden_cost if laden else call.ballast_cost
     s.costs[run] += cost * (visit.leg_factor if ship.burns_fuel else 1.0)
     if laden:
-        lost = min(ship.boil_off * periods, voyage.aboard)
+        # No vessel hurries so much that it arrives too deep.
+        needed = min(ship.boil_off * usual, voyage.aboard - call.max_load)
+        lost = min(max(ship.boil_off * periods, needed), voyage.aboard)
         s.cargo[vessel, 0, 0] -= lost
         voyage.aboard -= lost
     visit.arrival = voyage.left + periods

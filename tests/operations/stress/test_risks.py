@@ -109,6 +109,11 @@ def test_a_vessel_that_is_too_deep_is_turned_away():
     assert (risks.refusal_chance.item(), risks.cost.item(), risks.shortfall.item()) == (1, 0, 70)
 
 
+def test_a_quick_leg_with_less_boil_off_turns_no_vessel_away():
+    plan = plan_of(TRIP, boil_off=2, max_load=("port", [nan, 96]), leg_spread=0.2)
+    assert not mirp.stress(plan, runs=20).refusal_chance.any()
+
+
 def test_an_exponential_delay_gives_the_chance_and_the_amount_on_paper():
     """The town can wait 6 hours, and the delay of 12 arises at the well."""
     fields = TOWN | {"opening_stock": ("port", [500, 32.5]), "delay_spread": ("port", [12, 0])}

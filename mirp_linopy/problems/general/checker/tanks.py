@@ -84,7 +84,8 @@ def _unlimited(replay: Replay, tank: Tank, changes: list[tuple[float, float, flo
     data = replay.data
     series = np.stack([data.rate[tank], data.min_stock[tank], data.max_stock[tank]])
     pumped = replay.curve(changes)
-    moments = np.union1d(pumped[0], np.flatnonzero(np.diff(series).any(axis=0)) + 1)
+    steps = (series[:, 1:] != series[:, :-1]).any(axis=0)  # A limit may be infinite.
+    moments = np.union1d(pumped[0], np.flatnonzero(steps) + 1)
     made = np.interp(moments, np.arange(replay.horizon + 1), np.append(0, series[0].cumsum()))
     own = data.opening_stock[tank] + data.direction[tank] * made
     return moments, own + np.interp(moments, *pumped)
