@@ -17,7 +17,7 @@ def with_causes(faults: Iterable[Fault], full: xr.Dataset) -> list[Fault]:
         return faults
     causes = [*_positions(full), *_speeds(full)]
     ports = {cause.at.get("port") for cause in causes} - {None}
-    vessels = {cause.at.get("vessel") for cause in causes} - {None}
+    vessels = {cause.at["vessel"] for cause in causes if "vessel" in cause.at}
 
     def follows(fault: Fault) -> bool:
         if {fault.at.get("port"), fault.at.get("to_port")} & ports:

@@ -33,7 +33,7 @@ def note_estimates(instance: xr.Dataset, source: str) -> None:
             source,
             "1 distance is" if count == 1 else f"{count} distances are",
         )
-        for note in _misplaced(instance, legs.any(axis=1)):
+        for note in _misplaced(instance, legs.sum(axis=1) > 0):
             logger.warning("%s: %s", source, note)
     if avoided(instance) and (note := _avoid_is_overruled(instance)):
         logger.warning("%s: %s", source, note)

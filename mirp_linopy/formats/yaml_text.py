@@ -120,7 +120,7 @@ class _Composer:
             else:
                 continue
             self._require_small(opened)
-            if opened and self._is_enough(opened):
+            if opened and event.start_mark and self._is_enough(opened):
                 for node, _ in opened:
                     node.is_cut = True
                 self.stopped_at = self.skipped + event.start_mark.line + 1

@@ -221,7 +221,17 @@ class Generator(Section):
     seed: int = 0
 
 
-class RunSettings(Section):
+class Caution(Section):
+    """How close a plan stays to the last one, and how much it guards against delays."""
+
+    steady: bool = False
+    freeze: float | None = None
+    change_cost: float | None = None
+    robust: bool = False
+    premium: Annotated[float, BeforeValidator(_share)] | None = None
+
+
+class RunSettings(Caution):
     """What an entry inherits from the top of the config, unless it says otherwise."""
 
     scenarios: dict[Text, Annotated[tuple[Change, ...], OneOrMore]] = {}
@@ -238,11 +248,6 @@ class RunSettings(Section):
     iterations: Whole | None = None
     extend: Text | None = None
     start: Text | None = None
-    steady: bool = False
-    freeze: float | None = None
-    change_cost: float | None = None
-    robust: bool = False
-    premium: Annotated[float, BeforeValidator(_share)] | None = None
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
@@ -283,14 +288,8 @@ class Advance(Section):
     format: Annotated[str, _among(("xlsx", "yaml", "nc"), "a format of one file")] = "xlsx"
 
 
-class Policy(Section):
+class Policy(Caution):
     """How the plans of a season are made."""
-
-    steady: bool = False
-    freeze: float | None = None
-    change_cost: float | None = None
-    robust: bool = False
-    premium: Annotated[float, BeforeValidator(_share)] | None = None
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
