@@ -15,6 +15,9 @@ from mirp_linopy.solving.budget import Budget
 from mirp_linopy.solving.replanning.promises import Promises
 from mirp_linopy.solving.run_log import RunLog
 
+# A steady solve does not give up a start plan that still works to save this share of its cost.
+TRIFLE = 1e-4
+
 
 class Incumbent:
     """Every stage offers its plans and bounds here, from any thread.
@@ -32,6 +35,7 @@ class Incumbent:
         promises: Promises | None = None,
     ) -> None:
         self._promises, self._change_term = promises, 0.0
+        self._head_start = 0.0  # What another plan must save to replace the best one.
         self._instance, self._full, self._budget, self._gap = instance, full, budget, gap
         self._problem = problem_of(instance)
         self.calls = table(self._problem.call_columns, [])
@@ -69,11 +73,19 @@ class Incumbent:
             return verdict
         with self._lock:
             best = self.verdict
-            if best is None or _rank(verdict, term) < _rank(best, self._change_term):
+            if best is None or _rank(verdict, term) < _rank(
+                best, self._change_term - self._head_start
+            ):
                 self.calls, self.verdict, self._change_term = calls, verdict, term
+                self._head_start = 0.0
                 if verdict.feasible:
                     self._improved()
         return verdict
+
+    def favour(self) -> None:
+        """In a steady solve, keep the present plan against those that save only a trifle."""
+        if self._promises and self._promises.change_cost:
+            self._head_start = min(TRIFLE * abs(self.objective), self._promises.change_cost)
 
     def offer_bound(self, bound: float) -> None:
         """`bound` must hold for the whole problem."""

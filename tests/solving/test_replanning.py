@@ -50,6 +50,14 @@ def test_a_steady_solve_changes_only_what_pays_and_shows_that_term_apart(price, 
     assert ("2 reassigned" if changed else "None of the start plan's 2") in plan.notes[-1]
 
 
+@pytest.mark.parametrize(("holding_cost", "change"), [(1e-7, "kept"), (0.1, "shifted")])
+def test_a_start_that_still_works_is_not_shifted_to_save_a_trifle(holding_cost, change):
+    instance = town(holding_cost=(PORT, [0, holding_cost]))
+    plan = solve(instance, steady=True, change_cost=10 * LEG)
+    assert set(mirp.compare(yesterday(), plan).change) == {change}
+    assert plan.notes[-1].endswith("by at most a period: 2.") == (change == "shifted")
+
+
 def test_the_price_of_a_change_comes_from_the_instance():
     assert solve(town(change_cost=77), steady=True, iterations=10).run["change_cost"] == 77
     round_trip = 3 * LEG + 2  # With the mean of the two vessels.

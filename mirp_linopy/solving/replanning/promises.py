@@ -131,12 +131,14 @@ class Promises:
         kinds = Counter(match.change for match in matches if match.counts)
         changed, promised = kinds.total(), sum(match.old is not None for match in matches)
         facts = {"change_cost": price, "changed_calls": changed, "change_term": price * changed}
+        small = sum(match.change == "shifted" and not match.counts for match in matches)
+        free = f" Shifted for free, in quantity or by at most a period: {small}." if small else ""
         if not changed:
-            return f"None of the start plan's {promised} calls is changed.", facts
+            return f"None of the start plan's {promised} calls is changed.{free}", facts
         listed = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
         return (
             f"Changes to the start plan's {promised} calls: {listed}. At {number(price)} each "
-            f"they come to {number(price * changed)}, which is not in the objective."
+            f"they come to {number(price * changed)}, which is not in the objective.{free}"
         ), facts
 
     def holding(self, count: int) -> "Promises":
