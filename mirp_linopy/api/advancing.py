@@ -14,6 +14,7 @@ from mirp_linopy.core.instance import field_values
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.formats.atomic import require_writable
 from mirp_linopy.formats.instances import write_instance
+from mirp_linopy.formats.results import spare_instance
 from mirp_linopy.formats.tables.cells import Cell, CellError, Notation, as_cell
 from mirp_linopy.formats.tables.labels import Calendar
 
@@ -69,6 +70,8 @@ def _require_files(plan: AnyPlan, output: File | None, rest: File | None) -> Non
             f"{rest}: is where the new instance goes. Name another file for the calls."
         )
     require_writable(path)
+    if path.suffix.lower() == ".xlsx":  # Now, or the instance would be written without its calls.
+        spare_instance(path)
 
 
 def _period(instance: xr.Dataset, to: object, place: str) -> int:

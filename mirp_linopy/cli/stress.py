@@ -25,7 +25,7 @@ def run(**options: Any) -> int:
     risks = mirp.stress(**options)
     shortfall, cost = risks.shortfall.values, risks.cost.values
     print(
-        f"{len(cost)} runs: a shortfall in {(shortfall > 0).mean():.1%}, "
+        f"{len(cost)} run{'s' * (len(cost) != 1)}: a shortfall in {(shortfall > 0).mean():.1%}, "
         f"expected shortfall {shortfall.mean():.3f}, expected cost {cost.mean():.3f}"
     )
     print(f"wrote {options['output']}")

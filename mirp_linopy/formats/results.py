@@ -38,11 +38,12 @@ def write_sheets(sheets: Sequence[Sheet], path: Path) -> None:
         with atomic_file(path) as staged:
             write_csv(sheets[0], staged)
     else:
-        _spare_instance(path)
+        spare_instance(path)
         write_workbook(sheets, path)
 
 
-def _spare_instance(path: Path) -> None:
+def spare_instance(path: Path) -> None:
+    """Refuse to write results over the workbook of an instance."""
     try:
         holds_instance = path.is_file() and read_workbook(path, lambda name: name == SETTINGS)
     except InputError:  # It is no workbook, and is replaced like any other file.

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.core.errors import InputError
-from mirp_linopy.core.instance import field_values, is_given, without_commitments
+from mirp_linopy.core.instance import dates, field_values, is_given, without_commitments
 from mirp_linopy.core.plan import Plan
 from mirp_linopy.core.state import State
 from mirp_linopy.formats.plans import checked_plan
@@ -25,7 +25,7 @@ def advance_plan(plan: Plan, now: int, horizon: int | None = None, place: str = 
     """The calls still to come at the start of period `now`, on the instance as it stands then."""
     problem = require_state(plan.instance, place)
     length = int(plan.instance.horizon)
-    _require_times(now, length, horizon, place)
+    _require_times(plan.instance, now, horizon, place)
     full = problem.complete(plan.instance)
     _require_kept_until(plan, problem, full, now, place)
     assert problem.state_at
@@ -77,12 +77,18 @@ def calls_to_come(calls: pd.DataFrame, state: State, now: int) -> pd.DataFrame:
     return rest.assign(start=times.start, departure=times.departure)
 
 
-def _require_times(now: int, length: int, horizon: int | None, place: str) -> None:
+def _require_times(instance: xr.Dataset, now: int, horizon: int | None, place: str) -> None:
+    length = int(instance.horizon)
+    span = f"It runs from period 0 to {length}"
+    if (ends := dates(instance, [0, length])) is not None:
+        span += f", or {ends[0]:%Y-%m-%d %H:%M} to {ends[1]:%Y-%m-%d %H:%M}"
     if now < 0:
-        raise InputError(f"{place}: period {now} is before the plan begins. Give a later time.")
+        raise InputError(
+            f"{place}: period {now} is before the plan begins. {span}. Give a later time."
+        )
     if now > length:
         raise InputError(
-            f"{place}: period {now} is after the plan ends, at {length}. Give an earlier time."
+            f"{place}: period {now} is after the plan ends. {span}. Give an earlier time."
         )
     if now == length and horizon is None:
         raise InputError(

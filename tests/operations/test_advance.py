@@ -210,6 +210,21 @@ def test_bad_input_gets_a_mend(arguments, words):
         mirp.advance(plan_of("too deep"), **arguments)
 
 
+@pytest.mark.parametrize("to", ["2026-03-04", "2028-03-04"])
+def test_a_date_outside_the_plan_is_told_the_dates_of_the_plan(to):
+    plan = plan_of("too deep")
+    plan = mirp.check(plan.instance.assign(start_date="2027-03-01"), plan.calls).plan
+    with pytest.raises(mirp.InputError, match="2027-03-01 00:00 to 2027-03-11 00:00"):
+        mirp.advance(plan, to=to)
+
+
+def test_nothing_is_written_if_the_calls_would_replace_a_workbook_of_an_instance(tmp_path):
+    mirp.advance(plan_of("too deep"), book := tmp_path / "monday.xlsx", to=1)
+    with pytest.raises(mirp.InputError, match="holds an instance"):
+        mirp.advance(plan_of("too deep"), tmp_path / "tuesday.yaml", to=2, rest=book)
+    assert list(tmp_path.iterdir()) == [book]
+
+
 def test_another_problem_says_that_it_cannot():
     plan = mirp.check(mirp.generate("multiproduct"), []).plan
     with pytest.raises(mirp.InputError, match=r"multiproduct has no fields .* problem general"):

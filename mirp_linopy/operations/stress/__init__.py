@@ -29,7 +29,7 @@ def stress_plan(plan: Plan, runs: int, seed: int, threads: int) -> xr.Dataset:
     Settings(seed=seed, threads=threads)
     name = plan.instance.attrs["name"]
     if not plan.feasible:
-        logger.warning("%s: the plan is not feasible, so it has risks even without spreads.", name)
+        logger.warning("%s: the plan is not feasible, even without spreads.", name)
     schedule = make_schedule(problem_of(plan.instance).complete(plan.instance), plan.calls)
     assert plan.verdict
     risks = measure_risks(schedule, runs, seed, threads)
