@@ -214,7 +214,8 @@ class CallReader:
             if self.takes_the_past and -LARGEST_NUMBER < number < 0:
                 return number
         if number < -SOLVER_NOISE:
-            mend = "Use 0 or more." if column == "quantity" else "The plan begins at period 0."
+            unsigned = "Leave out the sign: the port's role says whether it is discharged."
+            mend = unsigned if column == "quantity" else "The plan begins at period 0."
             raise CellError(f"{as_text(cell)} is below zero. {mend}")
         if not number <= LARGEST_NUMBER:
             raise CellError(f"{as_text(cell)} is too large to compute with. Correct it.")

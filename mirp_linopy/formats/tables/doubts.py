@@ -11,12 +11,26 @@ from mirp_linopy.formats.tables.cells import ERROR_VALUE, Cell, Notation, split_
 from mirp_linopy.formats.tables.findings import listed, note
 from mirp_linopy.formats.tables.labels import look_alikes
 from mirp_linopy.formats.tables.layout import NAME_KEYS, TIME_KEYS
-from mirp_linopy.formats.tables.table import Record
+from mirp_linopy.formats.tables.table import Record, cell_at
+from mirp_linopy.formats.tables.units import in_unit
 
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 DECIMAL = re.compile(r"[-+]?\d*[.,](\d+)")
 UNLISTED_NAMES = ("vessel_class", "region", "product", "compartment", "mode")
-MILES = re.compile(r"\b(nm|nmi|miles?)\b", re.IGNORECASE)
+THOUSANDS = r"kt|k(usd|eur)|thousands?|millions?|(?<![\d.,])000s?"
+# By the beginning of a field's unit, the words for others that would change its values.
+ASIDES = {
+    unit: re.compile(rf"(in )?\b({words})\b\.?", re.IGNORECASE)
+    for unit, words in {
+        "km": r"n\.?mi?|((nautical|statute|sea) )?miles?|nautical",
+        "knots": "km/h|kmp?h|kph|mph",
+        "periods": "hours|hrs|weeks",
+        "units per period": rf"(per |\w*/)(h|hour|week|month|year)|{THOUSANDS}",
+        "units": THOUSANDS,
+        "money per km": r"(per |\w*/)(nm|(nautical )?mile)",
+        "money": THOUSANDS,
+    }.items()
+}
 
 
 def doubt_blank_keys(records: Sequence[Record], dims: Collection[str]) -> None:
@@ -79,16 +93,32 @@ def grouped_number(
     return None
 
 
-def doubt_title(records: Sequence[Record], title: Iterable[Cell]) -> None:
-    """A title is not read, though it may be the only place that names the unit."""
-    if not records or "distance" not in records[0].columns or records[0].unit("distance"):
-        return
-    for cell in title:
-        if isinstance(cell, str) and MILES.search(cell):
-            note(
-                f'{records[0].table.place}: "{cell}" above the header is not read, so distance '
-                'is in km. For nautical miles, head the column "distance (nm)".'
-            )
+def doubt_asides(records: Sequence[Record]) -> None:
+    """A title or a remark is not read, though it may be the only place that names a unit."""
+    table, first = records[0].table, records[0]
+    read, data = set(first.columns.values()), {record.row.number for record in records}
+    bare = [FIELDS[name] for name in first.columns if name in FIELDS and not first.unit(name)]
+    bare = [field for field in bare if _has_bare_numbers(records, field.name)]
+    for row in table.rows:
+        is_data = row.number in data
+        if not is_data and all(cell_at(row, position) is not None for position in read):
+            continue  # The header, or a row of units.
+        for position, cell in enumerate(row.cells):
+            if not isinstance(cell, str) or (is_data and position in read):
+                continue
+            for field in list(bare):
+                pattern = next((p for u, p in ASIDES.items() if field.unit.startswith(u)), None)
+                if pattern and (pattern.fullmatch if is_data else pattern.search)(cell):
+                    bare.remove(field)
+                    note(
+                        f'{table.where(row, position)}: "{cell}" is not read, so {field.heading} '
+                        f"is {in_unit(field)}. If it is in another unit, name that in its heading."
+                    )
+
+
+def _has_bare_numbers(records: Sequence[Record], column: str) -> bool:
+    cells = (record[column] for record in records)
+    return any(cell is not None and not split_unit(cell)[1] for cell in cells)
 
 
 def doubt_names(instance: xr.Dataset, path: Path | str) -> None:

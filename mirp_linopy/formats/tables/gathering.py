@@ -8,7 +8,7 @@ from pathlib import Path
 from mirp_linopy.core.errors import InputError, suggest
 from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.formats.tables.clocks import with_clock
-from mirp_linopy.formats.tables.doubts import doubt_title
+from mirp_linopy.formats.tables.doubts import doubt_asides
 from mirp_linopy.formats.tables.findings import note
 from mirp_linopy.formats.tables.headings import Columns, splits
 from mirp_linopy.formats.tables.keys import Records
@@ -48,7 +48,8 @@ def by_name(tables: Sequence[Table], path: Path | str, faults: list[str]) -> Tab
         name, top, meant = fold(table.name), table.rows[:MOST_TITLE_ROWS], meant_table(table)
         has_fields = any(known_headings(row.cells, FIELDS) for row in top)
         # A sheet of the planner's own may have such a name, beside the table itself.
-        if meant and not any(fold(t.name) == meant for t in named[meant]) and _fits(table, meant):
+        is_lacking = meant and not any(fold(t.name) == meant for t in named[meant])
+        if meant and is_lacking and _fits(table, meant, tables):
             note(f'{table.place}: was read as the table "{meant}".')
             named[meant].append(table)
         elif (close := get_close_matches(name, TABLES, 1, 0.8)) or has_fields:
@@ -127,13 +128,12 @@ class _RealNames:
         )
 
 
-def _fits(table: Table, name: str) -> bool:
+def _fits(table: Table, name: str, tables: Sequence[Table]) -> bool:
     columns = columns_of(name)
     if name == "legs" and table.rows:
-        sides = Names(
-            "port", {str(row.cells[0]) for row in table.rows[:MOST_TITLE_ROWS] if row.cells[0]}
-        )
-        if matrix_header(table, sides) is not None:
+        listing = [other for other in tables if meant_table(other) == "ports"]
+        rows = [row for other in listing for row in other.records(columns_of("ports"), [])]
+        if matrix_header(table, names_in(rows, "port")) is not None:
             return True
     return bool(table.headed(columns) & FIELDS.keys())
 
@@ -151,13 +151,11 @@ def _records(
         if not any(f'"{TABLES[name][0]}"?' in fault for fault in faults):
             faults.append(f'{table.place}: has no column "{TABLES[name][0]}". Add it, with names.')
         return []
+    if name == "legs":
+        records = _with_unit_of_name(_with_ends(records, ports), table)
+    doubt_asides(records)
     if name == "vessels":
         return with_clock(records, "start_date", "start_time", "start_time", faults)
-    if name == "legs":
-        title = table.rows[: table.header_position(columns)]
-        records = _with_ends(records, ports)
-        records = _with_unit_of_name(records, table)
-        doubt_title(records, (cell for row in title for cell in row.cells))
     return records
 
 

@@ -9,7 +9,14 @@ from mirp_linopy.core.fields import FIELDS, Field
 from mirp_linopy.formats.tables.cells import Cell, CellError
 from mirp_linopy.formats.tables.degrees import UNIT as DEGREES
 from mirp_linopy.formats.tables.synonyms import ALIASES, HINTS, QUALIFIERS, TABLE_ALIASES
-from mirp_linopy.formats.tables.units import EXAMPLES, in_unit, is_unit, measure, unit_mend
+from mirp_linopy.formats.tables.units import (
+    EXAMPLES,
+    FAMILIES,
+    in_unit,
+    is_unit,
+    measure,
+    unit_mend,
+)
 from mirp_linopy.formats.text import fold
 
 LONGEST = 80
@@ -74,7 +81,14 @@ class Columns:
         if field and field.unit in EXAMPLES and not is_clear:
             return f'"{last}" is no known unit of {meant[name]}. {unit_mend(field)} {own}'
         for words, unit in readings:
-            if (close := closest(words, meant)) and (offer := self._offer(meant[close], unit)):
+            # A period in days is the length of one, and no slip for the number of periods.
+            words = "period_length" if noun == "setting" and unit and words == "period" else words
+            if not (close := closest(words, meant)):
+                continue
+            # A unit among the words, as in "nm_distance", must not be lost in the renaming.
+            kept = {*close.split("_"), *meant[close].split("_")}
+            lost = [word for word in words.split("_") if word not in kept and _is_measure(word)]
+            if offer := self._offer(meant[close], " ".join([*lost, unit]).strip()):
                 return f"{offer} {own}"
         return f"This table can have: {', '.join(self.usual)}. {own}"
 
@@ -84,7 +98,8 @@ class Columns:
             return f'Did you mean "{name}"?'
         try:
             found = measure(field, unit) if unit else None
-            if unit and not found and not field.unit.startswith("degrees"):
+            is_angle = field.unit.startswith("degrees") and DEGREES.fullmatch(unit)
+            if unit and not found and not is_angle:
                 return ""
         except CellError:
             found = None
@@ -110,6 +125,12 @@ def splits(text: str) -> Iterator[tuple[str, str]]:
         spaced = unit.removeprefix("/ ") if " per " not in text else unit
         if name and spaced and (is_unit(spaced) or DEGREES.fullmatch(spaced.replace("_", " "))):
             yield name, spaced
+
+
+def _is_measure(word: str) -> bool:
+    if word.removesuffix("s") in (*FAMILIES["count"], "unit", "period", "factor", "share"):
+        return False
+    return word in ("rad", "radians") or is_unit(word) or bool(word and DEGREES.fullmatch(word))
 
 
 def _letters(text: str) -> str:

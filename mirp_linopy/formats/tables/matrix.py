@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from mirp_linopy.core.fields import FIELDS
+from mirp_linopy.core.fields import FIELDS, Field
 from mirp_linopy.formats.tables.cells import Cell, CellError, Unreadable, as_text, split_unit
 from mirp_linopy.formats.tables.findings import note, stop_if_flooded
 from mirp_linopy.formats.tables.headings import Heading, splits
@@ -22,7 +22,7 @@ from mirp_linopy.formats.tables.table import (
     is_remark,
 )
 from mirp_linopy.formats.tables.totals import is_total
-from mirp_linopy.formats.tables.units import is_unit
+from mirp_linopy.formats.tables.units import is_unit, measure
 from mirp_linopy.formats.tables.values import require_unit
 from mirp_linopy.formats.text import fold
 
@@ -32,6 +32,10 @@ SUBJECTS = {
     "travel_time": r"\b(times?|durations?|days|hours|periods)\b",
     "travel_cost": r"\bcosts?\b",
 }
+PLAIN_WORD = re.compile(
+    r"(?i)(from|to|port|origin|destination|leg|distance|name|terminal)s?"
+    r"|matrix|table|sea|sailing|between|the|of|by|unnamed|index"
+)
 LENGTHS = re.compile(r"\b((nautical |statute |sea )?miles|nmi?|mi|km|days|hours)\b", re.IGNORECASE)
 
 
@@ -60,6 +64,8 @@ def matrix_records(table: Table, start: int, ports: Names, faults: list[str]) ->
     if _port(cell_at(header, side), ports) and len(arrivals) < max(len(row.cells) for row in body):
         arrivals.insert(side, None)  # R and pandas may write no corner.
     titles = [cell for row in table.rows[:start] for cell in row.cells]
+    lone = [cell_at(row, side) for row in body if row.cells.count(None) == len(row.cells) - 1]
+    titles += [cell for cell in lone if not _port(cell, ports)]
     subject = _subject(table, [arrivals[side], table.name, *titles], faults)
     read: dict[int, Cell] = {}
     for column, cell in enumerate(arrivals):
@@ -107,10 +113,29 @@ def _subject(table: Table, words: Sequence[Cell], faults: list[str]) -> Heading:
     subject = Heading(name or next(iter(said), "distance"), next(iter(units), ""))
     try:
         require_unit(FIELDS[subject.name], subject.unit)
+        _require_one(FIELDS[subject.name], units)
     except CellError as error:
         faults.append(f"{table.place}: the matrix of {subject.name} {error}")
         return Heading(subject.name, UNKNOWN_UNIT)
+    for text in texts if subject.name == "distance" and not units else ():
+        if not all(map(PLAIN_WORD.fullmatch, re.findall(r"[^\W\d_]+", text))):
+            note(
+                f'{table.place}: "{text}" names no known unit, so the matrix is in km. To be sure, '
+                'write "km" or "nm" in its corner.'
+            )
     return subject
+
+
+def _require_one(field: Field, units: Sequence[str]) -> None:
+    named: dict[tuple[float, float], str] = {}
+    for unit in units:
+        with suppress(CellError):
+            is_part = any(unit in longer for longer in named.values())
+            if not is_part and (found := measure(field, unit)):
+                named.setdefault((found.times, found.over), unit)
+    if len(named) > 1:
+        both = " and ".join(f'"{unit}"' for unit in named.values())
+        raise CellError(f"is said to be in {both}. Name only the unit of its numbers.")
 
 
 def _units_named(text: str) -> list[str]:

@@ -1,5 +1,6 @@
 """A table of ports on its own: their names and coordinates."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ import xarray as xr
 from mirp_linopy.core.errors import InputError
 from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.formats.tables.cells import CellError, as_text
+from mirp_linopy.formats.tables.degrees import HEMISPHERE
 from mirp_linopy.formats.tables.files import holds_tables, tables_in
 from mirp_linopy.formats.tables.findings import note, without_notes
 from mirp_linopy.formats.tables.frames import table_of
@@ -53,6 +55,7 @@ def _ports(source: str, tables: Sequence[Table]) -> xr.Dataset:
     if missing := [name for name in ("port", *COORDINATES) if name not in table.headed(COLUMNS)]:
         raise InputError(*faults, f'{table.place}: has no column "{missing[0]}". Add it.')
     faults = [fault for fault in faults if '" is not a column.' not in fault]
+    faults += _lost_hemispheres(records)
     records = without_totals(records, ["port"], _has_a_position)
     require_few("port", records)
     values, points = Values(Calendar("", 24)), dict[str, list[float]]()
@@ -70,6 +73,28 @@ def _ports(source: str, tables: Sequence[Table]) -> xr.Dataset:
         raise InputError(*faults or [f"{table.place}: lists no ports. Add a row for each."])
     found = {name: ("port", [p[i] for p in points.values()]) for i, name in enumerate(COORDINATES)}
     return xr.Dataset(found, {"port": list(points), "to_port": list(points)}, {"name": "ports"})
+
+
+def _lost_hemispheres(records: Sequence[Record]) -> list[str]:
+    """Other columns are passed over, but one of hemispheres holds the signs."""
+    cells: dict[int, list[tuple[Record, str]]] = {}
+    for record in records:
+        for position, cell in enumerate(record.row.cells):
+            if isinstance(cell, str) and position not in record.columns.values():
+                cells.setdefault(position, []).append((record, cell))
+    faults = []
+    for position, column in cells.items():
+        if all(re.fullmatch(HEMISPHERE, text, re.IGNORECASE) for _, text in column):
+            for record, text in column:
+                name = {"S": "latitude", "W": "longitude"}.get(text[0].upper(), "")
+                if name and re.fullmatch(r"[^-NSEWnsew]+", str(record[name])):
+                    faults.append(
+                        f'{record.table.where(record.row, position)}: "{text}" is not read. If it '
+                        f"is the hemisphere of the {name}, put it after the number, as "
+                        f"9.2{text[0].upper()}. If not, remove the column."
+                    )
+                    break
+    return faults
 
 
 def _has_a_position(record: Record, key: str) -> bool:

@@ -77,6 +77,7 @@ HINTS = _by_word(
         "travel_time": "time duration",
         "travel_cost": "cost voyage_cost",
         "distance": "length",
+        "period_hours": "period_length period_duration time_step",
         "from": "start begin first",
         "to": "end last",
         "period": "day",

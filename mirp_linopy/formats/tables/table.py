@@ -146,7 +146,10 @@ class Table:
                     mend = columns.mend(as_text(cell), taken) if len(faults) < MOST_LINES else ""
                     raise CellError(f"is not a column. {mend}")
                 if found and found.name in positions:
-                    raise CellError(f"heads two columns of {found.name}. Remove one.")
+                    parts = found.unit != units[found.name]
+                    join = "Join them, with each unit after its number."
+                    mend = join if parts else "Remove one."
+                    raise CellError(f"heads two columns of {found.name}. {mend}")
                 if found:
                     positions[found.name] = position
                     units[found.name] = UNKNOWN_UNIT

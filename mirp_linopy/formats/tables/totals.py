@@ -15,7 +15,13 @@ WORDS = (
     "|average|avg|mean|итого|合计|合計|Σ"
 )
 LABEL = re.compile(rf"(?:{WORDS})\.? ?:?", re.IGNORECASE)
-IN_LABEL = re.compile(rf"(?:{WORDS})\b.*|.*\b(?:{WORDS}):?", re.IGNORECASE)
+# These are totals only if their numbers say so.
+IN_LABEL = re.compile(
+    rf"(?:{WORDS})\b.*|.*\b(?:{WORDS}):?|all|overall|fleet"
+    r"|(?:all|\d+) (?:ports|ships|vessels|legs|calls)",
+    re.IGNORECASE,
+)
+SUBTOTAL = re.compile(rf".+ (?:{WORDS}):?", re.IGNORECASE)
 # Each candidate is compared with all other rows, so a table with more is taken as it is.
 MOST_CANDIDATES = 50
 
@@ -69,10 +75,14 @@ def _as_sum(
     """
     record = records[position]
     given = [name for name in record.columns if name not in keys and record[name] is not None]
+    given = [name for name in given if not is_total(record[name])]
+    # A subtotal such as "Aurora total" may sum a single row.
+    is_labelled = any(is_total(record[key], SUBTOTAL) for key in keys)
+    least = 1 if is_labelled and any(record[key] is None for key in keys) else 2
     above = [row for row in records[:position] if row not in totals]
     last_total = max((at for at in range(position) if records[at] in totals), default=-1)
     for rows in (above, records[last_total + 1 : position]) if is_bare else ():
-        sums = [name for name in given if _is_sum(record, name, rows)]
+        sums = [name for name in given if _is_sum(record, name, rows, least)]
         if sums and all(
             _is_sum(record, name, rows, 1) or _is_mean(record, name, rows) for name in given
         ):

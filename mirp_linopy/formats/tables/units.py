@@ -57,7 +57,7 @@ FAMILIES = {
         "length",
         {
             "km kilometre kilometer": 1,
-            "nm nmi nautical_mile naut_mile sea_mile": NAUTICAL_MILE,
+            "nm nmi nautical_mile n_mile naut_mile sea_mile": NAUTICAL_MILE,
             "mi statute_mile": STATUTE_MILE,
             "m metre meter": 1e-3,
         },
@@ -80,7 +80,7 @@ FAMILIES = {
         for spelling, unit in _units(spellings.split()[0], {spellings: 1}).items()
     }
     | _units("", {"money": 1}),
-    "share": _units("share", {"share fraction factor x": 1, "% pct percent": 0.01}),
+    "share": _units("share", {"share fraction factor x": 1, "% pct perc percent percentage": 0.01}),
     "count": _units("count", {"count number no # vessel ship berth visit call operation": 1}),
 }
 # The words in which fields declare their units, each with its family and its unit.
@@ -104,6 +104,7 @@ MULTIPLES = {
 SHORTHANDS = {
     **{"tpd": "t/d", "mtpd": "t/d", "tph": "t/h", "bpd": "bbl/d", "b/d": "bbl/d", "pmt": "/t"},
     **{"kbd": "kbbl/d", "kb/d": "kbbl/d", "kph": "km/h", "kmh": "km/h", "mph": "mi/h"},
+    **{"kmph": "km/h", "tpa": "t/a", "tpy": "t/y", "mtpa": "t/a"},
     **{"daily": "/d", "hourly": "/h", "weekly": "/w", "m/s": "m/second", "pd": "/d"},
 }
 SECOND = Unit("s", "time", 1 / 3600)

@@ -26,6 +26,7 @@ from mirp_linopy.formats.tables.units import Measure, in_unit, is_unit, measure,
 from mirp_linopy.formats.text import fold
 
 DATE_LAYOUT = re.compile(r"(date|time|[dmy]{1,4}([ ./-][dmy]{1,4}){2})([ /&]+(time|hh:mm(:ss)?))?")
+RUN_TOGETHER = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 PLAIN_REMARKS = re.compile(
     r"-?|name|text|id|optional|required|y(es)?(/| or )no?|true/false|0/1|1/0"
 )
@@ -53,6 +54,8 @@ class Values:
             return as_flag(cell)
         if field.is_moment and looks_like_date(cell):
             return self._moment(field, cell, notation, place)
+        if field.is_moment and RUN_TOGETHER.fullmatch(as_text(cell)):
+            raise CellError(f"{as_text(cell)} looks like a date. Write it as 2027-01-31.")
         if field.name in SIGNS:
             if isinstance(cell, Formatted) and hemisphere_of(field.name, cell.unit) is None:
                 self._doubt_format(field, cell, place)
@@ -68,7 +71,8 @@ class Values:
     ) -> float:
         number, own = split_unit(cell)
         hours, shown = self.calendar.period_hours, isinstance(cell, Formatted)
-        found = measure(field, own, hours) if own else None
+        # As a format, Mt is mostly tonnes, and is the same factor for all amounts if not.
+        found = measure(field, own, hours) if own and not (shown and own == "Mt") else None
         if shown and own != "%" and not (found and (found.amounts or not _is_multiple(found))):
             found, own = None, self._doubt_format(field, cell, place)
         if own == "%" and not found:

@@ -1,5 +1,7 @@
 """Tables as people keep them: each is read right, noted, or refused at its cause."""
 
+from datetime import timedelta
+
 import pandas as pd
 import pytest
 from formats.tables.editing import PLAIN, faults_of, plain_with
@@ -7,6 +9,8 @@ from formats.tables.editing import PLAIN, faults_of, plain_with
 import mirp_linopy as mirp
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.formats.tables import table
+from mirp_linopy.formats.tables.books.number_formats import as_shown
+from mirp_linopy.formats.tables.degrees import as_degrees
 from mirp_linopy.formats.tables.ports import holds_only_ports, read_ports
 from mirp_linopy.formats.tables.template import write_template
 
@@ -215,3 +219,57 @@ def test_a_table_of_ports_alone(tmp_path):
     assert ports[["port", "latitude", "longitude"]].to_numpy().tolist() == [["Lisbon", 38.7, -9.2]]
     with pytest.raises(mirp.InputError, match=r"(?s)swap it with longitude.*named twice"):
         read_ports(pd.DataFrame({"port": ["A", "A"], "lat": [119.4, 0], "lng": [-5.1, 0]}))
+
+
+HALF = ",Kiel,Riga\nOslo,500,1000\nKiel,,750\n"
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"legs": HALF + "All in nautical miles\n"}, ""),
+        ({"legs": "Seemeilen" + MATRIX}, "so the matrix is in km"),
+        ({"legs": ("distance", "distance,note", "926", "926,nm")}, "so distance is in km"),
+        ({"vessels": "Speeds in km/h\n" + PLAIN["vessels"]}, "so speed is in knots"),
+        ({"stocks": "In kt\n" + PLAIN["stocks"]}, "so max_stock is in units"),
+        (more("ports", "All ports,2100\n"), "is the total"),
+        (more("vessels", "2 ships,35000,,\n"), "is the total"),
+        (more("stocks", ",Total,3000,52000,130000\n"), "is the total"),
+        ({"legs": ("\nOslo,Riga", "\nOslo total,,926\nOslo,Riga")}, "is the total"),
+    ],
+)
+def test_words_beside_the_data_are_heeded(tmp_path, plain, caplog, change, words):
+    assert fingerprint(mirp.load(plain_with(tmp_path, **change))) == plain
+    assert words in caplog.text if words else not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"legs": ("distance", "nm_distance")}, 'mean "distance (nm)"'),
+        ({"legs": ("distance", "miles_distance")}, 'mean "distance (miles)"'),
+        ({"legs": ("distance", "distance,travel_hrs")}, "This table can have"),
+        ({"ports": ("port_fee", "west_longitude")}, 'mean "longitude (west)"'),
+        ({"vessels": ("speed", "speed,cost_per_day")}, "This table can have"),
+        (more("settings", "period_days,1\n"), 'mean "period_hours (days)"'),
+        ({"legs": ("distance", "distance,distance_nm")}, "Join them"),
+        ({"legs": "In km (from nautical miles)\n" + MATRIX}, "Name only the unit"),
+        ({"vessels": ("speed", "speed,start_time", ",13", ",13,20270302")}, "looks like a date"),
+    ],
+)
+def test_no_mend_loses_a_unit(tmp_path, change, words):
+    assert words in faults_of(plain_with(tmp_path, **change))[0]
+
+
+def test_a_matrix_from_some_ports_to_others_is_found_by_another_name(tmp_path):
+    legs = {"legs": None, "distances": ",Kiel,Riga\nOslo,926,1852\n"}
+    legs["ports"] = "port,x,y\nOslo,0,0\nKiel,500,0\nRiga,0,500\n"
+    assert mirp.load(plain_with(tmp_path, **legs)).distance.max() == 1852
+
+
+def test_no_hemisphere_is_lost():
+    ports = pd.DataFrame({"port": ["Lisbon"], "lat": 38.7, "lon": 9.2, "E/W": "W"})
+    with pytest.raises(mirp.InputError, match="hemisphere of the longitude"):
+        read_ports(ports)
+    assert read_ports(ports.assign(lon=-9.2)).longitude == -9.2
+    assert as_degrees("longitude", as_shown(timedelta(hours=9.2), '[h]°mm"W"')) == -9.2

@@ -18,7 +18,10 @@ def as_shown(value: object, number_format: str) -> Cell:
         value = datetime.combine(DAY_ZERO, value) - DAY_ZERO
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        clock = f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        # Degrees and minutes are often kept as a time, with the hemisphere in the format.
+        letter = re.search(r"°.*[\"\\ ]([NSEW])\"?$", number_format.partition(";")[0])
+        return f"-{clock}" if value.days < 0 else clock + (letter[1] if letter else "")
     cell = as_cell(value)
     if not isinstance(cell, float) or not (unit := _unit(number_format, cell < 0)):
         return cell
