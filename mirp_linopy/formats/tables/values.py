@@ -72,7 +72,7 @@ class Values:
         number, own = split_unit(cell)
         hours, shown = self.calendar.period_hours, isinstance(cell, Formatted)
         # As a format, Mt is mostly tonnes, and is the same factor for all amounts if not.
-        found = measure(field, own, hours) if own and not (shown and own == "Mt") else None
+        found = measure(field, own, hours) if own and not (shown and "Mt" in own) else None
         if shown and own != "%" and not (found and (found.amounts or not _is_multiple(found))):
             found, own = None, self._doubt_format(field, cell, place)
         if own == "%" and not found:

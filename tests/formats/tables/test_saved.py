@@ -7,12 +7,16 @@ import pytest
 from formats.tables.editing import PLAIN, faults_of, plain_with
 
 import mirp_linopy as mirp
+from mirp_linopy.core.fields import FIELDS
 from mirp_linopy.core.instance import fingerprint
 from mirp_linopy.formats.tables import table
 from mirp_linopy.formats.tables.books.number_formats import as_shown
+from mirp_linopy.formats.tables.cells import Notation
 from mirp_linopy.formats.tables.degrees import as_degrees
+from mirp_linopy.formats.tables.labels import Calendar
 from mirp_linopy.formats.tables.ports import holds_only_ports, read_ports
 from mirp_linopy.formats.tables.template import write_template
+from mirp_linopy.formats.tables.values import Values
 
 MILES = ("926", "500", "1852", "1000", "1389", "750")
 MATRIX = ",Oslo,Kiel,Riga\nOslo,0,926,1852\nKiel,926,0,1389\nRiga,1852,1389,0\n"
@@ -273,3 +277,10 @@ def test_no_hemisphere_is_lost():
         read_ports(ports)
     assert read_ports(ports.assign(lon=-9.2)).longitude == -9.2
     assert as_degrees("longitude", as_shown(timedelta(hours=9.2), '[h]°mm"W"')) == -9.2
+
+
+@pytest.mark.parametrize("unit", ["Mt", "Mt/d"])
+def test_an_unclear_tonne_in_a_number_format_keeps_the_number(caplog, unit):
+    cell = as_shown(1500, f'0" {unit}"')
+    assert Values(Calendar("", 24)).read(FIELDS["rate"], cell, Notation(), str) == 1500
+    assert f'shows "{unit}"' in caplog.text
