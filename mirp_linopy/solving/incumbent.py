@@ -15,7 +15,7 @@ from mirp_linopy.solving.budget import Budget
 from mirp_linopy.solving.replanning.promises import Promises
 from mirp_linopy.solving.run_log import RunLog
 
-# A steady solve does not give up a start plan that still works to save this share of its cost.
+# A steady solve does not give up calls that still work to save this share of its cost.
 TRIFLE = 1e-4
 
 
@@ -58,8 +58,12 @@ class Incumbent:
         calls: pd.DataFrame,
         added_costs: Mapping[str, float] | None = None,
         as_nearest: bool = True,
+        favoured: bool = False,
     ) -> Verdict:
-        """Check `calls`, and keep them if they are the best plan, or `as_nearest` to one."""
+        """Check `calls`, and keep them if they are the best plan, or `as_nearest` to one.
+
+        In a steady solve, `favoured` calls win against those that save only a trifle.
+        """
         promises, term = self._promises, 0.0
         calls = promises.marked(calls) if promises else calls
         verdict = self._problem.check(self._full, calls)
@@ -72,20 +76,14 @@ class Incumbent:
         if not (verdict.feasible or as_nearest):
             return verdict
         with self._lock:
-            best = self.verdict
-            if best is None or _rank(verdict, term) < _rank(
-                best, self._change_term - self._head_start
-            ):
+            best, head_start = self.verdict, self._trifle(verdict) if favoured else 0.0
+            to_beat = self._change_term - (0.0 if favoured else self._head_start)
+            if best is None or _rank(verdict, term - head_start) < _rank(best, to_beat):
                 self.calls, self.verdict, self._change_term = calls, verdict, term
-                self._head_start = 0.0
+                self._head_start = head_start
                 if verdict.feasible:
                     self._improved()
         return verdict
-
-    def favour(self) -> None:
-        """In a steady solve, keep the present plan against those that save only a trifle."""
-        if self._promises and self._promises.change_cost:
-            self._head_start = min(TRIFLE * abs(self.objective), self._promises.change_cost)
 
     def offer_bound(self, bound: float) -> None:
         """`bound` must hold for the whole problem."""
@@ -117,6 +115,10 @@ class Incumbent:
             plan = with_bound(plan, self.bound)
             progress = [*self.progress, (seconds, plan.objective, plan.bound)]
         return replace(plan, progress=table(PROGRESS_COLUMNS, progress))
+
+    def _trifle(self, verdict: Verdict) -> float:
+        change_cost = self._promises.change_cost if self._promises else None
+        return min(TRIFLE * abs(verdict.objective), change_cost or 0.0) if verdict.feasible else 0.0
 
     def _improved(self) -> None:
         self.progress.append((self._budget.seconds, self.objective, self.bound))

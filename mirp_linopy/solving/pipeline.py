@@ -17,6 +17,7 @@ from mirp_linopy.solving.diagnosis import explain, screen
 from mirp_linopy.solving.incumbent import Incumbent
 from mirp_linopy.solving.polishing import polish, polishing_seconds
 from mirp_linopy.solving.replanning.blame import blame_by_search, blame_the_data
+from mirp_linopy.solving.replanning.restoring import RESTORING_SHARE, restore_vessels
 from mirp_linopy.solving.searching import make_searcher, offer_start, search
 from mirp_linopy.solving.solutions import complete_plan
 from mirp_linopy.solving.task import Task
@@ -59,12 +60,14 @@ def run_stages(task: Task) -> None:
 
 def _led_by_search(task: Task, searcher: Searcher) -> None:
     budget, settings = task.budget, task.settings
+    limit = (1 - RESTORING_SHARE * settings.steady) * budget.time_limit
     if settings.method == "search":
         stop = task.stop_or_give_up if task.holds_calls else budget.stop
-        search(task, searcher, budget.time_limit, stop)
+        search(task, searcher, limit, stop)
+        restore_vessels(task)
         return
     hands_over = settings.solver != "highs" and not (settings.steady or settings.freeze)
-    ends = (1 - OTHER_SOLVER_SHARE * hands_over) * budget.time_limit - polishing_seconds(task)
+    ends = (1 - OTHER_SOLVER_SHARE * hands_over) * limit - polishing_seconds(task)
     # On a large instance the search itself comes nearer to a plan than an elastic model would.
     small = _is_small(task)
     stop = task.stop_or_give_up if small or task.holds_calls else budget.stop
@@ -82,6 +85,7 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
         return
     with task.log.skipping_failure():
         polish(task)
+    restore_vessels(task)
     if settings.iterations:
         bound(task, budget.seconds_left)
     if hands_over and budget.seconds_left:

@@ -35,8 +35,7 @@ def offer_start(task: Task) -> None:
     problem = task.full.attrs["problem"]
     repairs = task.recipe.replanning is not None and task.settings.method != "mip"
     # As the nearest plan, it would tell only of the delay, and not of what no repair can mend.
-    if task.incumbent.offer(calls, as_nearest=not repairs).feasible:
-        task.incumbent.favour()
+    if task.incumbent.offer(calls, as_nearest=not repairs, favoured=True).feasible:
         return
     if repairs:
         task.log.note("The start plan is not feasible as it stands, so the search repairs it.")

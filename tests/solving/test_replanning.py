@@ -58,6 +58,16 @@ def test_a_start_that_still_works_is_not_shifted_to_save_a_trifle(holding_cost, 
     assert plan.notes[-1].endswith("by at most a period: 2.") == (change == "shifted")
 
 
+def test_one_late_vessel_does_not_shift_the_calls_of_another():
+    by_ada = calls(call("Well", 0, 1, 100, "Ada"), call("Town", 3.5, 4.5, 100, "Ada"))
+    start = pd.concat([by_ada, BY_BEA.assign(start=[2.5, 6], departure=[3.5, 7])])
+    instance = town(
+        start_time=(VESSEL, [0.5, 0]), rate=(PORT, [0, 1]), holding_cost=(PORT, [0, 1e-7])
+    )
+    plan = solve(instance, start, steady=True, change_cost=10 * LEG)
+    assert plan.calls.start[plan.calls.vessel == "Bea"].tolist() == [2.5, 6]
+
+
 def test_the_price_of_a_change_comes_from_the_instance():
     assert solve(town(change_cost=77), steady=True, iterations=10).run["change_cost"] == 77
     round_trip = 3 * LEG + 2  # With the mean of the two vessels.
