@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from instances_seen import complete_once, find_faults_once
 from models import build_once
 
 from mirp_linopy.core.startup import collect_garbage_less
@@ -23,10 +24,12 @@ collect_garbage_less()
 
 
 @pytest.fixture(scope="session", autouse=True)
-def share_models():
+def share_work():
     gc.freeze()  # All that the tests import is loaded by now.
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("mirp_linopy.formats.program.Program.of", build_once)
+        patch.setattr("mirp_linopy.problems.contract.Problem.complete", complete_once)
+        patch.setattr("mirp_linopy.problems._rule_faults", find_faults_once)
         yield
 
 

@@ -107,6 +107,8 @@ def test_no_claim_contradicts_enumeration(problem, seed, units, method):
     # The model of `general` can miss plans, so its search and its bounds are put to the test.
     exact = problem != "general"
     options = {"method": method} if exact else {"iterations": 20_000}
+    if method == "auto" and problem in ("multiproduct", "time-windows"):
+        options["iterations"] = 20_000  # Their search would take its share of the ample time.
     plan = mirp.solve(in_units(instance, *units), time_limit=AMPLE, threads=1, **options)
     objective, bound = plan.objective / units[1], plan.bound / units[1]
     assert plan.feasible == (best < inf)
