@@ -1,13 +1,19 @@
 """Waiting for long work that cannot be interrupted, and for conditions."""
 
+import atexit
+import ctypes
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from math import inf
 from threading import Event, Thread
 from typing import TypeVar
+from weakref import WeakSet
 
 Result = TypeVar("Result")
+SECONDS_TO_END = 3
+
+_workers: WeakSet[Thread] = WeakSet()
 
 
 class Abandoned(Exception):
@@ -43,9 +49,21 @@ def run_while(worth_waiting: Callable[[], bool], work: Callable[[], Result]) -> 
 
     if worth_waiting():
         thread = Thread(target=run, daemon=True)
+        _workers.add(thread)
         thread.start()
         while worth_waiting() and thread.is_alive():
             thread.join(0.05)
     if not future.done():
         raise Abandoned
     return future.result()
+
+
+@atexit.register
+def _end_abandoned_work() -> None:
+    """Python would kill these threads as it ends, which aborts the process if one is in C++."""
+    ends = time.monotonic() + SECONDS_TO_END
+    for thread in list(_workers):
+        while thread.is_alive() and thread.ident and time.monotonic() < ends:
+            raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
+            raise_in(ctypes.c_ulong(thread.ident), ctypes.py_object(SystemExit))
+            thread.join(0.1)
