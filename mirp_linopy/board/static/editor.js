@@ -121,14 +121,6 @@ function tankPanel(tank) {
   const correct = (stock) => edit({ kind: "stock", port, product, stock });
   return [
     html("h2", {}, tankName(tank)),
-    html("p", {}, `${rate} ${range}`),
-    risk?.outcomes.map(([what, chance, expected]) =>
-      html(
-        "p",
-        {},
-        `Chance that it ${what}: ${percent(chance)}, by ${amount(expected)} on average.`,
-      ),
-    ),
     field("Opening stock", keyed("stock", number(tank.opening), correct)),
     html(
       "div",
@@ -136,6 +128,15 @@ function tankPanel(tank) {
       keyed(
         "rate",
         button("Correct the rate", () => askForRate(tank)),
+      ),
+    ),
+    // These lines come and go with each edit, so above the button they would move it during a click.
+    html("p", {}, `${rate} ${range}`),
+    risk?.outcomes.map(([what, chance, expected]) =>
+      html(
+        "p",
+        {},
+        `Chance that it ${what}: ${percent(chance)}, by ${amount(expected)} on average.`,
       ),
     ),
   ];
