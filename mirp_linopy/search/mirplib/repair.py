@@ -1,7 +1,7 @@
 """Make a proposal a legal route: whole cargoes, and times that leave room to sail."""
 
 from mirp_linopy.kernels.compiling import inlined
-from mirp_linopy.kernels.random import between, one_in
+from mirp_linopy.kernels.random import between, one_in, uniform
 from mirp_linopy.search.mirplib.layout import ProblemData, SearchState
 from mirp_linopy.search.mirplib.proposals import (
     direction_at,
@@ -13,8 +13,10 @@ from mirp_linopy.search.mirplib.proposals import (
 )
 
 # On a route without slack, a move would push every call, and so cost more on a longer horizon.
-# Whole cargoes have no such limit: their plans lose more by it than the speed wins back.
 MOST_PUSHED = 12
+# Whole cargoes may need a long push to free a berth, so their limit is drawn: it is twice this for
+# one move in four, and ten times this for one in a hundred.
+USUALLY_PUSHED = 2.5
 
 
 @inlined
@@ -84,8 +86,11 @@ def _fit_times(data: ProblemData, state: SearchState, slot: int) -> bool:
     """Calls give way to the anchor on both sides. Past the horizon, the last visit may drop out."""
     proposal, route = state.proposals[slot], state.proposal_calls[slot]
     anchor = min(proposal.anchor, proposal.end)
+    most = MOST_PUSHED if data.split_visits else int(USUALLY_PUSHED / uniform(state.rng) ** 0.5)
     for retry in range(2):
-        if not (_push_earlier(data, state, slot, anchor) and _push_later(data, state, slot)):
+        if not (
+            _push_earlier(data, state, slot, anchor, most) and _push_later(data, state, slot, most)
+        ):
             return False
         overshoot = route[proposal.end - 1].period - data.horizon + 1
         if overshoot <= 0 or proposal.end == 1:
@@ -104,10 +109,10 @@ def _fit_times(data: ProblemData, state: SearchState, slot: int) -> bool:
 
 
 @inlined
-def _push_earlier(data: ProblemData, state: SearchState, slot: int, anchor: int) -> bool:
+def _push_earlier(data: ProblemData, state: SearchState, slot: int, anchor: int, most: int) -> bool:
     proposal, route = state.proposals[slot], state.proposal_calls[slot]
     links = data.links[data.vessels[proposal.vessel].kind]
-    limit = proposal.first - MOST_PUSHED if data.split_visits else 0
+    limit = proposal.first - most
     for position in range(anchor - 1, 0, -1):
         call, following = route[position], route[position + 1]
         latest = following.period - links[call.port, following.port].periods
@@ -123,13 +128,10 @@ def _push_earlier(data: ProblemData, state: SearchState, slot: int, anchor: int)
 
 
 @inlined
-def _push_later(data: ProblemData, state: SearchState, slot: int) -> bool:
+def _push_later(data: ProblemData, state: SearchState, slot: int, most: int) -> bool:
     proposal, route = state.proposals[slot], state.proposal_calls[slot]
     links = data.links[data.vessels[proposal.vessel].kind]
-    position, limit = (
-        proposal.first,
-        proposal.end + (MOST_PUSHED if data.split_visits else len(route)),
-    )
+    position, limit = proposal.first, proposal.end + most
     while position <= proposal.end and direction_at(data, route, position) != 0:
         call, before = route[position], route[position - 1]
         earliest = before.period + links[before.port, call.port].periods

@@ -15,10 +15,10 @@ from mirp_linopy.search.mirplib.routes import Call, Routes
 
 # How many orders of the first discharges are tried, and by how many periods they stray at most.
 OPENINGS, LARGEST_STRAY = 50, 10
-# A vessel is needed if loading again is better by this many times the smoothing.
-SURE = 3
 # Steps whose estimates are closer than this part of the smoothing count as one.
-ALIKE = 1e-3
+TIED = 1e-3
+# States are alike if they agree to within these parts of a cargo and of a passage.
+LEVEL_GRAIN, PERIOD_GRAIN = 0.25, 0.3
 DEPTHS_BETWEEN_PRUNINGS = 32
 
 
@@ -36,8 +36,9 @@ class BeamSearch:
         self.smoothing, self.width = smoothing, width
         self.hub = _make_hub(data, dual, smoothing)
         self.parents, self.states = (make_states(data, max(width, OPENINGS)) for _ in range(2))
-        self.steps = np.zeros(3 * width + 2 * len(data.vessels) * data.port_count, STEP)
+        self.steps = np.zeros(3 * width + 4 * len(data.vessels) * data.port_count, STEP)
         self.port_values = np.zeros(data.port_count)
+        self.seen = np.zeros(8 * width + 1, np.uint64)
         self.cost, self.path = NEVER, np.zeros(0, STEP)
         self.history = [self._open(np.random.default_rng(seed))]
         self.sizes = [0]  # Of the beam, at each depth.
@@ -61,8 +62,8 @@ class BeamSearch:
         return self._routes() if self.cost < NEVER else None
 
     def _arguments(self) -> tuple[object, ...]:
-        fixed = self.data, self.dual, self.hub
-        return *fixed, self.parents, self.history[-1], self.states, self.steps, self.port_values
+        fixed, spare = (self.data, self.dual, self.hub), (self.port_values, self.seen)
+        return *fixed, self.parents, self.history[-1], self.states, self.steps, *spare
 
     def _open(self, random: np.random.Generator) -> np.ndarray:
         data, starts, states = self.data, self.start.calls[:, 0].copy(), self.parents
@@ -81,6 +82,7 @@ class BeamSearch:
 
     def _next_steps(self, progress_reward: float, stop: Event) -> np.ndarray:
         done, count, cutoff = 0, 0, NEVER / 2
+        self.seen[:] = 0
         while done < len(self.history[-1]):
             done, count, cost, state = self._expand(
                 *self._arguments(), done, count, cutoff, progress_reward
@@ -89,7 +91,7 @@ class BeamSearch:
                 self.cost, self.path = cost, self._path_to(state)
             estimates = self.steps["estimate"][:count].copy()
             order = np.argsort(estimates)
-            order = order[np.diff(estimates[order], prepend=-NEVER) > ALIKE * self.smoothing]
+            order = order[np.diff(estimates[order], prepend=-NEVER) > TIED * self.smoothing]
             kept = self.steps.take(order[: self.width])
             count = len(kept)
             self.steps[:count] = kept
@@ -119,23 +121,24 @@ class BeamSearch:
 
     def _routes(self) -> Routes:
         data, hub, opening = self.data, self.hub.port, self.openings[self.path["parent"][0]]
-        kinds, cargoes = data.vessels["kind"], data.vessels["capacity"]
-        returns = data.links["periods"][kinds, :, hub]
-        ready = opening["ready"].astype(int)
-        calls: list[list[Call]] = [
-            [] if port == hub else [(port, ready[vessel] - returns[vessel, port], cargoes[vessel])]
-            for vessel, port in enumerate(opening["origin"])
-        ]
-        order = list(np.lexsort((ready, kinds)))
-        for _, _, position, kind, port, loading, discharging in self.path[1:].tolist():
-            vessel = order.pop(position)
+        cargoes = data.vessels["capacity"]
+        returns = data.links["periods"][data.vessels["kind"], :, hub]
+        calls: list[list[Call]] = [[] for _ in cargoes]
+        last_callers = {}
+        discharges = opening["ready"] - returns[opening["number"], opening["origin"]]
+        for vessel in np.argsort(discharges):
+            if (port := opening["origin"][vessel]) != hub:
+                calls[vessel].append((port, discharges[vessel], cargoes[vessel]))
+                last_callers[port] = vessel
+        for _, _, vessel, _, port, loading, discharging, overtaken in self.path[1:].tolist():
             calls[vessel].append((hub, loading, cargoes[vessel]))
-            ready[vessel] = loading + data.horizon
             if port != hub:
                 calls[vessel].append((port, discharging, cargoes[vessel]))
-                ready[vessel] = discharging + returns[vessel, port]
-            later = order[position : self.hub.fleet[kind + 1] - 1]
-            order.insert(position + int((ready[later] < ready[vessel]).sum()), vessel)
+            if overtaken:
+                caller = last_callers[port]
+                calls[caller][-1] = port, overtaken, cargoes[caller]
+            else:
+                last_callers[port] = vessel
         routes = self.start.copy()
         for vessel, own in enumerate(calls):
             end_marker = self.start.calls[vessel, self.start.ends[vessel]].item()
@@ -157,7 +160,7 @@ def _make_hub(data: ProblemData, dual: Lagrangian, smoothing: float) -> Hub:
     # A vessel whose origin is the hub must still load or, from the horizon on, has left it full.
     values[:, port, :horizon] = dual.vessel_values[:, port]
     values[:, port, horizon:] = -data.finish_reward * (2 * horizon - 1 - periods[horizon:])
-    needed = returning < retiring - SURE * smoothing
-    needed[:, port] = True
     fleet = np.append(0, np.bincount(data.vessels["kind"]).cumsum())
-    return Hub(port, fleet, nearest, values, needed)
+    passage = nearest.sum() / (ports - 1)
+    grains = LEVEL_GRAIN * dual.cargoes.max(), max(PERIOD_GRAIN * passage, 1.0)
+    return Hub(port, fleet, nearest, values, *grains)

@@ -25,9 +25,9 @@ ADJUSTMENTS = 250  # From one smoothing to the next, if the budget allows.
 FEWEST_ADJUSTMENTS = 40  # A budget that is worth fewer is left to the annealing.
 PRICING_SHARE = 0.5
 # What a period of progress is worth, in smoothings. Some haste keeps slack for what is unforeseen.
-PROGRESS_REWARDS = (0.0, 3.0)
+PROGRESS_REWARDS = (0.0, 3.0, 10.0)
 # How many trials each round runs, and its share of the budget that is then left.
-ROUNDS = ((8, 0.25), (4, 0.45), (2, 1.0))
+ROUNDS = ((8, 0.3), (4, 0.45), (2, 1.0))
 FIRST_WIDTH, LARGEST_WIDTH = 100, 100_000
 # Budgets are in moves of the annealing. About this many of each take as long as a move.
 OPTIONS_PER_MOVE, STEPS_PER_MOVE = 60, 8

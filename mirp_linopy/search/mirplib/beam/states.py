@@ -1,7 +1,8 @@
 """Partial plans, and how one more cargo changes them.
 
 Once the order of the calls at each port is fixed, no call gains by waiting. So a plan is a sequence
-of cargoes in the order of loading, and every call takes its earliest period.
+of cargoes in the order of loading, and every call takes its earliest period. A cargo discharges
+after those that were loaded before it, or *overtakes* the last of them.
 """
 
 from typing import NamedTuple
@@ -16,18 +17,28 @@ from mirp_linopy.search.mirplib.layout import ProblemData
 # A port is open for calls from `period` on, and `level` is taken after that period's rate.
 # At the hub, `taken` counts the berths in use. Elsewhere it ranks the last sailing to the port by
 # period and kind: ranks must rise, so no two sailings are a convoy.
-PORT_STATE = record(level=np.float64, period=np.int32, taken=np.int32)
+PORT_STATE = record(
+    level=np.float64,
+    period=np.int32,
+    taken=np.int32,
+    level_before=np.float64,  # The level and period from which its last discharge was planned.
+    period_before=np.int16,
+    caller=np.int16,  # The vessel of that discharge, when it arrived, and when it discharged.
+    arrival=np.int16,
+    discharging=np.int16,
+)
 # A vessel that can be at the hub by `ready`. It pays for the way from `origin` only if it loads.
-VESSEL_STATE = record(ready=np.int16, origin=np.int16)
+VESSEL_STATE = record(number=np.int16, ready=np.int16, origin=np.int16)
 # One cargo more than `parent`, or none if `vessel` is -1. It stays aboard if `port` is the hub.
 STEP = record(
     estimate=np.float64,  # Of the whole plan's cost.
     parent=np.int32,
-    vessel=np.int32,  # A position among the parent's vessels.
+    vessel=np.int16,
     kind=np.int16,
     port=np.int16,
     loading=np.int16,
     discharging=np.int16,
+    overtaken=np.int16,  # When the port's last caller now discharges; 0 if it keeps its turn.
 )
 
 
@@ -38,7 +49,8 @@ class Hub(NamedTuple):
     fleet: np.ndarray  # Where each kind's vessels begin, and the last end.
     nearest: np.ndarray  # The shortest passage to each port.
     ready_values: np.ndarray  # A vessel's cost to go, by kind, origin and period at the hub.
-    needed: np.ndarray  # Likewise, whether it is sure to be better off loading again.
+    level_grain: float  # Levels and periods that are closer than these may count as alike.
+    period_grain: float
 
 
 class States(NamedTuple):
@@ -68,20 +80,22 @@ def open_state(
     for port in range(data.port_count):
         ports[port].level = data.ports[port].opening + dual.nodes[port, 0].rate
         ports[port].period, ports[port].taken = 0, 0 if port == hub else -1
+        ports[port].discharging = -1
     for vessel in order:
         ship, kind = states.vessels[state, vessel], data.vessels[vessel].kind
         port, period = starts[vessel].port - data.port_count, starts[vessel].period
+        ship.number = vessel
         if period >= data.horizon:  # It never enters: as if it had left, with no reward.
             ship.ready, ship.origin = 2 * data.horizon - 1, hub
             continue
         cost += data.links[kind, starts[vessel].port, port].cost
         if port != hub:
-            tank, cargo = ports[port], dual.cargoes[kind]
-            period = first_chance(data, dual, port, tank.period, tank.level, period, cargo)[0]
+            tank, cargo, arrival = ports[port], dual.cargoes[kind], period
+            period = first_chance(data, dual, port, tank.period, tank.level, arrival, cargo)[0]
             if period == data.horizon:
                 cost = NEVER
                 break
-            cost += discharge(data, dual, port, tank, period, cargo)
+            cost += _discharge(data, dual, port, tank, vessel, arrival, period)
             period += data.links[kind, port, hub].periods
         ship.ready, ship.origin = period, port
     states.costs[state] = cost
@@ -105,20 +119,13 @@ def take_step(
     cost = parents.costs[step.parent]
     if step.vessel >= 0:
         links, cargo = data.links[step.kind], dual.cargoes[step.kind]
-        cost += passage_cost(data, hub, step.kind, vessels[step.vessel].origin)
         cost += _load(data, dual, hub.port, ports[hub.port], step.loading, cargo)
         ready = step.loading + data.horizon
         if step.port != hub.port:
-            tank = ports[step.port]
-            cost += links[hub.port, step.port].cost
-            cost += discharge(data, dual, step.port, tank, step.discharging, cargo)
-            tank.taken = step.loading * len(dual.cargoes) + step.kind
+            cost += links[hub.port, step.port].cost + _deliver(data, dual, hub, states, state, step)
             ready = step.discharging + links[step.port, hub.port].periods
-        vessel = step.vessel
-        while vessel + 1 < hub.fleet[step.kind + 1] and vessels[vessel + 1].ready < ready:
-            vessels[vessel] = vessels[vessel + 1]
-            vessel += 1
-        vessels[vessel].ready, vessels[vessel].origin = ready, step.port
+        origin = _send(hub, vessels, step.kind, step.vessel, step.port, ready)
+        cost += passage_cost(data, hub, step.kind, origin)
         for port in range(data.port_count):
             until = ports[hub.port].period + hub.nearest[port]
             cost += _advance(data, dual, port, ports[port], until)
@@ -131,12 +138,62 @@ def passage_cost(data: ProblemData, hub: Hub, kind: int, origin: int) -> float:
 
 
 @inlined
-def discharge(
-    data: ProblemData, dual: Lagrangian, port: int, tank: np.record, period: int, cargo: float
+def _send(hub: Hub, vessels: np.ndarray, kind: int, number: int, port: int, ready: int) -> int:
+    """Make a vessel ready later, coming from `port`. Returns where it came from before."""
+    at = hub.fleet[kind]
+    while vessels[at].number != number:
+        at += 1
+    origin = vessels[at].origin
+    while at + 1 < hub.fleet[kind + 1] and vessels[at + 1].ready < ready:
+        vessels[at] = vessels[at + 1]
+        at += 1
+    vessels[at].number, vessels[at].ready, vessels[at].origin = number, ready, port
+    return origin
+
+
+@inlined
+def _deliver(
+    data: ProblemData, dual: Lagrangian, hub: Hub, states: States, state: int, step: np.record
 ) -> float:
+    port, tank, cost = step.port, states.ports[state, step.port], 0.0
+    caller, arrived = tank.caller, tank.arrival
+    if step.overtaken:
+        cost -= cost_since_before(data, dual, port, tank)
+        tank.level, tank.period = tank.level_before, tank.period_before
+    arrival = step.loading + data.links[step.kind, hub.port, port].periods
+    cost += _discharge(data, dual, port, tank, step.vessel, arrival, step.discharging)
+    if step.overtaken:
+        cost += _discharge(data, dual, port, tank, caller, arrived, step.overtaken)
+        kind = data.vessels[caller].kind
+        ready = step.overtaken + data.links[kind, port, hub.port].periods
+        _send(hub, states.vessels[state], kind, caller, port, ready)
+    tank.taken = step.loading * len(dual.cargoes) + step.kind
+    return cost
+
+
+@inlined
+def _discharge(
+    data: ProblemData,
+    dual: Lagrangian,
+    port: int,
+    tank: np.record,
+    vessel: int,
+    arrival: int,
+    period: int,
+) -> float:
+    tank.level_before, tank.period_before = tank.level, tank.period
+    tank.caller, tank.arrival, tank.discharging = vessel, arrival, period
     cost = _advance(data, dual, port, tank, period)
-    tank.level -= cargo
+    tank.level -= data.vessels[vessel].capacity
     return cost + _advance(data, dual, port, tank, period + 1)
+
+
+@inlined
+def cost_since_before(data: ProblemData, dual: Lagrangian, port: int, tank: np.record) -> float:
+    """The spot cost that falls away if the port's last discharge is planned anew."""
+    level, cost = wait(data, dual, port, tank.period_before, tank.level_before, tank.discharging)
+    level -= data.vessels[tank.caller].capacity
+    return cost + wait(data, dual, port, tank.discharging, level, tank.period)[1]
 
 
 @inlined
