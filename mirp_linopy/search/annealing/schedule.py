@@ -75,15 +75,15 @@ class Schedule(Generic[Solution]):
         starts = (starts * members)[:members]
         yield from self._cool(starts, most, self._end_of(share), span, boost)
 
-    def reheat(self, rivals: Sequence[Member[Solution]] = ()) -> Iterator[None]:
-        """Spend the rest on the best plan and the first `rivals`, or on becoming feasible."""
+    def reheat(self, rivals: Sequence[Member[Solution]] = (), share: float = 1.0) -> Iterator[None]:
+        """Spend `share` of the rest on the best plan and the first `rivals`, or on finding one."""
         population = self.population
         best = population.best if population.best.cost < NEVER else population.nearest
         if all(each.excess > population.negligible for each in [*population.members, *rivals]):
-            yield from self.cycle(1.0, [best.solution], COOLING, URGENT_BOOST)
+            yield from self.cycle(share, [best.solution], COOLING, URGENT_BOOST)
         else:
             others = [member.solution for member in rivals[:REHEATED_RIVALS]]
-            yield from self.cycle(1.0, [best.solution, *others], REHEATING)
+            yield from self.cycle(share, [best.solution, *others], REHEATING)
 
     @property
     def _speed(self) -> float:

@@ -15,7 +15,13 @@ from mirp_linopy.search.mirplib.evaluation import (
     route_cost,
 )
 from mirp_linopy.search.mirplib.layout import ProblemData, SearchState
-from mirp_linopy.search.mirplib.proposals import adopt, open_proposal, visit_end, visit_start
+from mirp_linopy.search.mirplib.proposals import (
+    adopt,
+    first_from,
+    open_proposal,
+    visit_end,
+    visit_start,
+)
 from mirp_linopy.search.mirplib.repair import repair
 from mirp_linopy.search.mirplib.stock import penalised_cost, replay, tank_excess
 
@@ -61,7 +67,10 @@ def anneal(
 def _propose(data: ProblemData, state: SearchState, move: int) -> int:
     vessel = below(state.rng, len(state.ends))
     route = state.calls[vessel]
-    at = between(state.rng, 1, state.ends[vessel] + (move <= EXCHANGE))
+    (opens, closes), earliest, latest = data.window, 1, state.ends[vessel]
+    if closes - opens < data.horizon:
+        earliest, latest = first_from(state, vessel, opens), first_from(state, vessel, closes)
+    at = between(state.rng, earliest, latest + (move <= EXCHANGE))
     first = visit_start(data, route, at)
     if move == REPLACE:
         return voyage_moves.replace_visits(data, state, vessel, first)
@@ -124,12 +133,12 @@ def _try(data: ProblemData, state: SearchState, count: int, threshold: float) ->
 
 @inlined
 def _stock_allows(data: ProblemData, state: SearchState, threshold: float) -> bool:
-    changed, most_saving = (
-        state.totals[0].changed,
-        0.0,
-    )  # The most that the ports still to do can save.
+    changed = state.totals[0].changed
+    most_saving = 0.0  # Of the ports still to do.
     for index in range(changed):
         port = state.changed_ports[index]
+        if state.tanks[port].first < data.window[0] or state.tanks[port].last >= data.window[1]:
+            return False
         most_saving += penalised_cost(data, state, port)
     for index in range(changed):
         if threshold + most_saving < 0:

@@ -92,6 +92,7 @@ class ProblemData(NamedTuple):
     tolerance: float  # Quantities this close are equal.
     negligible: float  # A plan with no more excess than this is feasible.
     conflict_excess: float  # The quantity of excess that one conflict counts as.
+    window: tuple[int, int]  # Moves change only the periods from the first and before the second.
 
 
 class SearchState(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 import xarray as xr
 
+from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.search.annealing.population import Population
 from mirp_linopy.search.annealing.schedule import COOLING, REHEAT_SHARE, Schedule
 from mirp_linopy.search.annealing.searcher import AnnealingSearcher
@@ -12,13 +13,19 @@ from mirp_linopy.search.contract import Effort, Unsupported
 from mirp_linopy.search.mirplib.beam.halving import SuccessiveHalving, beam_applies
 from mirp_linopy.search.mirplib.chain import RouteChain
 from mirp_linopy.search.mirplib.data import make_data, make_nodes, unsupported_rules
+from mirp_linopy.search.mirplib.growing import Growth, is_long
 from mirp_linopy.search.mirplib.layout import ProblemData
 from mirp_linopy.search.mirplib.niches import Niches
 from mirp_linopy.search.mirplib.routes import Routes, starting_routes, to_calls
 from mirp_linopy.search.mirplib.tuning import tune
 
-BEAM_SHARE = 0.75
+BEAM_SHARE, GROWING_SHARE = 0.75, 0.9
+LONG_HORIZON_HURRY = (
+    5  # There, the horizon is grown if no first plan is found in so much less time.
+)
 POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
+# The last of the budget goes far colder, where only the small costs that break ties still count.
+QUENCHING, QUENCH_SHARE = (1.0, 2.4), 0.2
 # Niches take this share of the budget, if that pays for enough trials to be worth it.
 NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
 
@@ -52,22 +59,37 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
     def to_calls(self, solution: Routes) -> pd.DataFrame:
         return to_calls(self.instance, solution)
 
+    def first_plan(self, effort: Effort, seconds: float) -> Iterator[None]:
+        hurry = LONG_HORIZON_HURRY if is_long(self.data, self.tuning) else 1
+        yield from super().first_plan(effort, seconds / hurry)
+
     def improve(self, effort: Effort, seconds: float) -> Iterator[None]:
         population = self.population
         schedule = Schedule(population, effort, seconds)
-        if beam := self.beam:
+        if population.best.cost >= NEVER and is_long(self.data, self.tuning):
+            growth = Growth(population, self.data, self.nodes, self.tuning)
+            yield from growth.run(self.start, effort, schedule.batch, schedule.part(GROWING_SHARE))
+            yield from schedule.reheat(share=0.5)
+        elif beam := self.beam:
             annealed = population.best.cost
             yield from beam.run(effort.pool, schedule.batch, schedule.part(BEAM_SHARE), effort.stop)
             if population.best.cost < annealed:
                 yield from schedule.cycle(1.0, [found.solution for found in beam.found], POLISHING)
                 return
-        niches = Niches(population, self.data, self.tuning, self.new_chain)
+            yield from self._anneal(schedule)
+        else:
+            yield from self._anneal(schedule)
+        if population.best.cost < NEVER:
+            yield from schedule.cycle(1.0, [population.best.solution], QUENCHING)
+
+    def _anneal(self, schedule: Schedule[Routes]) -> Iterator[None]:
+        niches = Niches(self.population, self.data, self.tuning, self.new_chain)
         affordable = NICHE_SHARE * schedule.moves_left() / niches.trial_moves
         niche_share = NICHE_SHARE * (self.data.split_visits and affordable >= FEWEST_TRIALS)
         yield from schedule.cycle(1 - REHEAT_SHARE - niche_share, [self.start], COOLING)
         if niche_share:
             yield from _explore(niches, schedule, niche_share / (niche_share + REHEAT_SHARE))
-        yield from schedule.reheat(niches.ranked())
+        yield from schedule.reheat(niches.ranked(), 1 - QUENCH_SHARE)
 
 
 def _explore(niches: Niches, schedule: Schedule[Routes], share: float) -> Iterator[None]:

@@ -38,6 +38,7 @@ class Tuning:
     strict_weight: float  # Members are compared under this.
     calls: int  # About how many a good plan has.
     voyage: float  # About what a round trip costs, and never negligible beside a lost cargo.
+    passage: int  # About how many periods it takes from a loading to a discharging port.
 
     @property
     def lengths(self) -> Lengths:
@@ -53,8 +54,10 @@ class Tuning:
 def tune(data: ProblemData, nodes: np.ndarray) -> Tuning:
     cargo = data.vessels["capacity"].mean()
     loads = data.ports["direction"][: data.port_count] > 0
-    costs = data.links["cost"][:, : data.port_count, : data.port_count][:, loads][:, :, ~loads]
-    voyage = 2 * costs[costs < NEVER].mean() if (costs < NEVER).any() else 0.0
+    legs = data.links[:, : data.port_count, : data.port_count][:, loads][:, :, ~loads]
+    legs = legs[legs["cost"] < NEVER]
+    voyage = 2 * legs["cost"].mean() if len(legs) else 0.0
+    passage = int(legs["periods"].mean()) if len(legs) else data.horizon
     spot_prices = nodes["spot_price"][nodes["spot_limit"] > 0]
     # What one unit is worth, at most: to sell it, to do without it, or to carry it.
     worth = max(nodes["revenue"].max(), spot_prices.max(initial=0), voyage / cargo) or 1 / cargo
@@ -69,6 +72,7 @@ def tune(data: ProblemData, nodes: np.ndarray) -> Tuning:
             strict_weight=6 * worth,
             calls=int(1.5 * visits) + 1,
             voyage=voyage,
+            passage=passage,
         )
     # A full spot price dwarfs the cost of sailing, and would freeze the routes while still random.
     return Tuning(
@@ -79,6 +83,7 @@ def tune(data: ProblemData, nodes: np.ndarray) -> Tuning:
         strict_weight=6 * worth,
         calls=int(visits) + 1,
         voyage=max(voyage, 0.03 * worth * cargo),
+        passage=passage,
     )
 
 
