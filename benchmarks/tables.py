@@ -1,51 +1,42 @@
-"""Print the MIRPLib tables of docs/benchmarks.md from runs.csv.
+"""Rewrite the MIRPLib tables of docs/benchmarks.md from runs.csv.
 
-python benchmarks/tables.py [RESULTS_FOLDER ...]
-
-A folder's runs first replace their rows in runs.csv, and its plans that beat a record are kept.
+python benchmarks/tables.py
 """
 
-import sys
-from pathlib import Path
+import re
+from collections.abc import Iterator
 from string import ascii_lowercase
 
 import pandas as pd
+from library import HERE, RUNS
 
-import mirp_linopy as mirp
+from mirp_linopy.formats.atomic import atomic_file
 from mirp_linopy.reporting.records import excess, records
 
-PLANS, RUNS = Path(__file__).parent / "plans", Path(__file__).parent / "runs.csv"
-# Records are published as whole numbers, so a smaller gain may be their rounding.
-LEAST_GAIN = 1.0
+PAGE = HERE.parent / "docs" / "benchmarks.md"
+GROUPS = {"split-cargo": 1, "full-cargo": 2}
+# Records and bounds are published as whole numbers, so a smaller difference may be their rounding.
+ROUNDING = 1.0
 CASE = ["instance", "horizon"]
-RUN = ["problem", "horizon", "instance", "method", "solver", "seed"]
-MEASURED = ["time_limit", "status", "objective", "bound", "seconds", "first_plan_seconds"]
 
 
-def main(folders: list[Path]) -> None:
-    for folder in folders:
-        add_runs(folder)
-    runs = with_records(pd.read_csv(RUNS))
+def main() -> None:
+    runs = with_records(pd.read_csv(RUNS, dtype={"commit": str}))
+    of = {name: runs[runs.set == name] for name in ("plans", "bounds", "long", "alone")}
     letters = dict(zip(sorted(runs.record_source.dropna().unique()), ascii_lowercase, strict=False))
-    ours = runs[runs.method == "auto"]
-    print("\n".join(f"- ({letter}) {source}" for source, letter in letters.items()))
-    for (problem, horizon), cases in ours[ours.record.notna()].groupby(["problem", "horizon"]):
-        print(f"\n### {problem}, {horizon} periods, {cases.time_limit.max():.0f} s\n")
-        print(against_records(cases, letters))
-    print(f"\n### Without a record\n\n{without_records(ours[ours.record.isna()])}")
-    print(f"\n### The solvers alone\n\n{against_solvers(ours, runs[runs.method == 'mip'])}")
-
-
-def add_runs(results: Path) -> None:
-    runs = pd.concat(map(pd.read_csv, [RUNS, results / "summary.csv"]))[RUN + MEASURED]
-    runs = runs.drop_duplicates(RUN, keep="last").sort_values(RUN)
-    runs.to_csv(RUNS, index=False, float_format="%.2f")
-    for path in results.glob("runs/**/plan.nc"):
-        plan = mirp.load_plan(path)
-        name, horizon = plan.instance.attrs["name"], int(plan.instance.horizon)
-        record = records().get((name, plan.instance.attrs["problem"], horizon))
-        if record and plan.feasible and plan.objective < record.objective - LEAST_GAIN:
-            keep(plan, PLANS / f"{name}_t{horizon}.csv")
+    parts = {
+        "sources": "\n".join(f"- ({letter}) {source}" for source, letter in letters.items()),
+        "plans": "\n\n".join(against_records(of["plans"], letters)),
+        "bounds": "\n\n".join(against_bounds(of["bounds"])),
+        "long": without_records(of["long"]),
+        "alone": against_solvers(of["plans"], of["alone"]),
+    }
+    text = PAGE.read_text("utf-8")
+    for name, part in parts.items():
+        before, _, after = re.split(rf"<!-- /?tables: {name} -->", text)
+        text = f"{before}<!-- tables: {name} -->\n{part}\n<!-- /tables: {name} -->{after}"
+    with atomic_file(PAGE) as draft:
+        draft.write_text(text, "utf-8")
 
 
 def with_records(runs: pd.DataFrame) -> pd.DataFrame:
@@ -53,42 +44,71 @@ def with_records(runs: pd.DataFrame) -> pd.DataFrame:
     rows = [(*case, r.objective, r.seconds, r.source, r.bound) for case, r in records().items()]
     columns = [*key, "record", "record_seconds", "record_source", "published_bound"]
     runs = runs.merge(pd.DataFrame(rows, columns=columns), how="left")
-    return runs.assign(excess=excess(runs.objective, runs.record))
-
-
-def against_records(runs: pd.DataFrame, letters: dict[str, str]) -> str:
-    cases = runs.groupby("instance")
-    means = cases.mean(numeric_only=True, skipna=False)
-    excesses = 100 * means.excess
-    sources = cases.record_source.first().map(letters)
-    columns = {
-        "objective": numbers(means.objective),
-        "bound": numbers(cases.bound.min()),
-        "time": numbers(means.seconds, "{:.0f} s"),
-        "record": numbers(means.record) + " (" + sources + ")",
-        "its time": numbers(means.record_seconds, "{:,.0f} s", missing="?"),
-        "published bound": numbers(means.published_bound),
-        "excess": numbers(excesses, "{:+.2f} %"),
-    }
-    seeds, first_plan = runs.seed.nunique(), runs.first_plan_seconds.max(skipna=False)
-    if seeds > 1:
-        columns["spread"] = numbers(100 * (cases.excess.max() - cases.excess.min()), "{:.2f}")
-    return (
-        f"{markdown(columns)}\n\nOver {seeds} seed{'s' * (seeds > 1)}, the mean excess is "
-        f"**{excesses.mean(skipna=False):+.2f} %** and the worst "
-        f"**{excesses.max(skipna=False):+.2f} %**. "
-        f"Every run has a checked plan within {first_plan:.1f} s."
+    return runs.assign(
+        group=runs.problem.map(GROUPS),
+        excess=100 * excess(runs.objective, runs.record),
+        gap=100 * (runs.objective - runs.bound) / runs.objective.abs(),
+        older=runs.commit.isna(),
     )
+
+
+def against_records(runs: pd.DataFrame, letters: dict[str, str]) -> Iterator[str]:
+    for title, rows in _by_set(runs):
+        cases = rows.groupby("instance")
+        means = cases.mean(numeric_only=True, skipna=False)
+        sources = cases.record_source.first().map(letters)
+        columns = {
+            "seeds": numbers(cases.size()) + cases.older.any().map({True: " †", False: ""}),
+            "objective": numbers(means.objective),
+            "bound": numbers(cases.bound.min(skipna=False)),
+            "gap": numbers(means.gap, "{:.1f} %"),
+            "record": numbers(means.record) + " (" + sources + ")",
+            "its time": numbers(means.record_seconds, "{:,.0f} s", missing="?"),
+            "published bound": numbers(means.published_bound),
+            "excess": numbers(means.excess, "{:+.2f} %"),
+            "spread": numbers(cases.excess.max() - cases.excess.min(), "{:.2f}"),
+        }
+        ahead = means.record - means.objective
+        yield (
+            f"{title}\n\n{markdown(columns)}\n\nThe mean excess is "
+            f"**{means.excess.mean(skipna=False):+.2f} %**. We beat {(ahead > ROUNDING).sum()} of "
+            f"the {len(means)} records, and are behind on {(ahead < -ROUNDING).sum()}. Every run "
+            f"has a checked plan within {rows.first_plan_seconds.max(skipna=False):.1f} s."
+        )
+
+
+def against_bounds(runs: pd.DataFrame) -> Iterator[str]:
+    for title, rows in _by_set(runs):
+        cases = rows.set_index("instance")
+        columns = {
+            "objective": numbers(cases.objective, "{:.2f}"),
+            "bound": numbers(cases.bound, "{:.2f}"),
+            "published bound": numbers(cases.published_bound),
+            "gap": numbers(cases.gap, "{:.3f} %").mask(cases.status == "optimal", "optimal"),
+            "time": numbers(cases.seconds, "{:.0f} s"),
+        }
+        as_tight = (cases.bound > cases.published_bound - ROUNDING).sum()
+        gap = cases.gap.mean(skipna=False)
+        yield (
+            f"{title}\n\n{markdown(columns)}\n\nThe mean gap is **{gap:.1f} %**. "
+            f"The bound is as tight as the published one on {as_tight} of {len(cases)}."
+        )
+
+
+def _by_set(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    for (group, horizon, seconds), rows in runs.groupby(["group", "horizon", "time_limit"]):
+        yield f"#### Group {group}, {horizon} periods, {seconds:.0f} s", rows
 
 
 def without_records(runs: pd.DataFrame) -> str:
     columns = {}
     for horizon, rows in runs.groupby("horizon"):
-        means = rows.groupby("instance").mean(numeric_only=True)
-        columns[f"objective, {horizon} periods"] = numbers(means.objective)
-        columns[f"bound, {horizon}"] = numbers(means.bound)
-        columns[f"first plan, {horizon}"] = numbers(means.first_plan_seconds, "{:.1f} s")
-    return markdown(columns)
+        cases = rows.set_index("instance")
+        found = numbers(cases.first_plan_seconds, "a plan in {:.0f} s")
+        failed = numbers(cases.time_limit, "unknown after {:.0f} s")
+        told = found.mask(cases.status == "no-plan", failed)
+        columns[f"{horizon} periods"] = told.mask(cases.status == "infeasible", "has no plan")
+    return markdown(columns, missing="not run")
 
 
 def against_solvers(ours: pd.DataFrame, alone: pd.DataFrame) -> str:
@@ -100,8 +120,8 @@ def against_solvers(ours: pd.DataFrame, alone: pd.DataFrame) -> str:
     return markdown(columns)
 
 
-def markdown(columns: dict[str, pd.Series]) -> str:
-    frame = pd.DataFrame(columns).fillna("").rename_axis("instance").reset_index()
+def markdown(columns: dict[str, pd.Series], missing: str = "") -> str:
+    frame = pd.DataFrame(columns).fillna(missing).rename_axis("instance").reset_index()
     rows = [frame.columns, ["---"] + ["--:"] * len(columns), *frame.values]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
@@ -110,10 +130,5 @@ def numbers(values: pd.Series, form: str = "{:.0f}", missing: str = "none") -> p
     return values.map(lambda value: missing if pd.isna(value) else form.format(value))
 
 
-def keep(plan: mirp.Plan, path: Path) -> None:
-    if not path.exists() or plan.objective < mirp.check(plan.instance, path).objective:
-        mirp.convert(plan, path)
-
-
 if __name__ == "__main__":
-    main([Path(folder) for folder in sys.argv[1:]])
+    main()

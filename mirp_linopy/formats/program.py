@@ -127,6 +127,15 @@ class Program:
             integer=self.integer & np.isnan(values),
         )
 
+    def with_rows(self, rows: np.ndarray, limits: np.ndarray) -> "Program":
+        """This program with `rows` x <= `limits`, for HiGHS alone, as those rows have no names."""
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(rows)], format="csr"),
+            row_lower=np.r_[self.row_lower, np.full(len(limits), -np.inf)],
+            row_upper=np.r_[self.row_upper, limits],
+        )
+
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 

@@ -4,6 +4,7 @@ from bisect import bisect
 from math import inf
 
 from mirp_linopy.bounds.lagrangian.contract import Decomposition
+from mirp_linopy.solving.finishing import Finishing
 from mirp_linopy.solving.task import Task
 
 # The tree may always have this share of the time limit, or what is beyond the search's own seconds.
@@ -20,18 +21,20 @@ class Decomposing:
     def __init__(self, task: Task, decomposition: Decomposition) -> None:
         from mirp_linopy.bounds.lagrangian.tree import Tree  # numba loads slowly.
 
-        self._task, self._tree = task, Tree(decomposition, lambda: task.incumbent.objective)
+        self._task, self._finishing = task, Finishing(task, decomposition)
+        self._tree = Tree(decomposition, lambda: task.incumbent.good_enough, self._finishing.bound)
         self._bounds = self._tree.bounds()
 
     @classmethod
     def of(cls, task: Task) -> "Decomposing | None":
-        def make() -> Decomposing | None:
-            decomposition = decompose(task.full) if decompose else None
-            return cls(task, decomposition) if decomposition else None
+        if (decompose := task.recipe.decomposition) is None:
+            return None
 
-        decompose = task.recipe.decomposition
+        def make() -> Decomposing | None:
+            return cls(task, blocks) if (blocks := decompose(task.full)) else None
+
         with task.log.skipping_failure():
-            return task.budget.off_the_clock(make) if decompose else None
+            return task.budget.off_the_clock(make)
         return None
 
     def run(self, ends: float, only_root: bool = False) -> None:
@@ -56,7 +59,8 @@ class Decomposing:
                 wanted = FAST if used > own else STALLED
                 if used > own / 4 and gained < wanted * tree.gap(bound):
                     break
-        self._task.log.facts["count_branchings"] = tree.branchings
+        facts = {"count_branchings": tree.branchings, "cases_finished": self._finishing.finished}
+        self._task.log.facts |= facts
         incumbent.offer_bound(bound)
         if bound == inf:
             incumbent.rule_out()

@@ -8,7 +8,7 @@ from threading import RLock
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.core.optimality import contradicts, is_within, with_bound
+from mirp_linopy.core.optimality import OPTIMALITY_GAP, contradicts, is_within, with_bound
 from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, table
 from mirp_linopy.problems import problem_of
 from mirp_linopy.solving.budget import Budget
@@ -52,6 +52,11 @@ class Incumbent:
     @property
     def objective(self) -> float:
         return self.verdict.objective if self.verdict and self.verdict.feasible else nan
+
+    @property
+    def good_enough(self) -> float:
+        """A bound that proves the best plan, with room for rounding; NaN without a plan."""
+        return self.objective - 0.9 * max(self._gap, OPTIMALITY_GAP) * abs(self.objective)
 
     def offer(
         self,

@@ -13,8 +13,8 @@ from mirp_linopy.bounds.lagrangian.contract import Decomposition, Rows
 from mirp_linopy.bounds.lagrangian.master import compiled_mix
 
 SWEEPS = 8
-# The step's factors: after a gain of less or more than half of what the master promised, or none.
-LONGER, MUCH_LONGER, SHORTER = 1.1, 1.3, 0.92
+# The step's factors: after a gain of less or more than half of what the master promised.
+LONGER, MUCH_LONGER = 1.1, 1.3
 # The next multipliers lean this far beyond the centre, away from a trail that follows it slowly.
 MOMENTUM, TRAILING = 0.15, 0.1
 # A column that no mix has used for so many iterations is dropped.
@@ -62,14 +62,17 @@ class Bundle:
         self._idle = np.zeros(len(start.columns.cost))
         self._random, self._mix = np.random.default_rng(0), compiled_mix()
 
-    def iterate(self, least_promise: float) -> None:
-        """Try one set of multipliers. A step is too short if it promises less than this."""
+    def iterate(self, least_promise: float, shorter: float) -> None:
+        """Try one set of multipliers.
+
+        If they gain nothing, the step gets `shorter`, unless it promised less than `least_promise`.
+        """
         multipliers, known = self._solve_master()
         prices, limit = self.rows.matrix @ multipliers, self.rows.limit
         values, activities = self.decomposition.cheapest(prices)
         terms = abs(values).sum() + abs(multipliers) @ (1 + abs(limit))
         bound = values.sum() - multipliers @ limit - ROUNDING * terms
-        self._adapt(multipliers, bound, least_promise)
+        self._adapt(multipliers, bound, least_promise, shorter)
         self._drop_idle()
         blocks = np.flatnonzero(values < known - 1e-9 * self.decomposition.unit)
         new = activities[blocks]
@@ -99,13 +102,15 @@ class Bundle:
         self.promise = cost @ weight + multipliers @ (multipliers - anchor) / step
         return multipliers, np.minimum.reduceat((cost + in_rows @ multipliers)[order], firsts[:-1])
 
-    def _adapt(self, multipliers: np.ndarray, bound: float, least_promise: float) -> None:
+    def _adapt(
+        self, multipliers: np.ndarray, bound: float, least_promise: float, shorter: float
+    ) -> None:
         gain, promised = bound - self.bound, self.promise - self.bound
         if gain > 0:
             self.centre, self.bound = multipliers, bound
             self._step *= MUCH_LONGER if gain > promised / 2 else LONGER
         else:
-            self._step *= SHORTER if promised > least_promise else LONGER
+            self._step *= shorter if promised > least_promise else LONGER
         unit = self.decomposition.unit
         self._step = min(max(self._step, 1e-9 * unit), 1e6 * unit)
 

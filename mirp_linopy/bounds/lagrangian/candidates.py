@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mirp_linopy.bounds.lagrangian.contract import Counts
 
@@ -11,7 +12,7 @@ SPANS = 4
 # The master's mix is inexact, so a count this near to a whole number is taken to be one.
 WHOLE = 0.05
 # Counts over the whole horizon are tried sooner, as no shift in time gets round their branches.
-TOTALS_FIRST = 3
+TOTALS_FIRST = 10
 
 
 class Candidate(NamedTuple):
@@ -36,7 +37,7 @@ class Pseudocosts:
 
     def candidates(self, mixed: np.ndarray, most: int) -> list[Candidate]:
         """The counts that are fractional in the `mixed` activities, the most promising first."""
-        events, members, _ = self._counts
+        events, members, family = self._counts
         so_far = (members @ mixed[events]).cumsum(axis=1)
         off = np.round(abs(so_far - np.rint(so_far)), 1)
         periods = np.column_stack(
@@ -48,6 +49,8 @@ class Pseudocosts:
         expected = self._rates() * _moves(values)
         score = merit(expected) * (1 + 1 / (1 + self._tries.max(axis=0)))
         score[:, -1] *= TOTALS_FIRST
+        # A family with many counts has narrow ones, and they must not crowd out the broad.
+        score /= np.bincount(family)[family, None] * _ranks(score * usable, family)
         ranked = np.argwhere(usable)[np.argsort(-score[usable], kind="stable")[:most]]
         return [
             Candidate(
@@ -73,6 +76,11 @@ class Pseudocosts:
         return (self._gained + of_family[:, family] / 2) / (self._tries + 1 / 2)
 
 
+def _ranks(score: np.ndarray, family: np.ndarray) -> np.ndarray:
+    """From 1, among the counts of one family and span."""
+    return pd.DataFrame(score).groupby(family).rank("first", ascending=False).to_numpy()
+
+
 def _moves(values: np.ndarray) -> np.ndarray:
-    """How far each side moves a count. Squared, as a short way is often free."""
-    return np.stack([values % 1, 1 - values % 1]) ** 2
+    """How far each side moves a count. The root, as even a short way may be barred."""
+    return np.sqrt([values % 1, 1 - values % 1])

@@ -7,8 +7,11 @@ activities of a plan's schedules add up to a vector that meets the linking rows.
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+import linopy
 import numpy as np
 from scipy import sparse
+
+from mirp_linopy.problems.contract import Values
 
 
 class Branch(NamedTuple):
@@ -34,6 +37,14 @@ class Rows(NamedTuple):
         return Rows(matrix, np.r_[self.limit, [each.limit for each in branches]], self.equalities)
 
 
+class Case(NamedTuple):
+    """The plans that keep to the `branches`, and the `bound` that `prices` give on them."""
+
+    branches: tuple[Branch, ...]
+    prices: np.ndarray
+    bound: float
+
+
 class Counts(NamedTuple):
     """Sums of activities that are whole in every plan, up to any period."""
 
@@ -55,3 +66,9 @@ class Decomposition(Protocol):
 
         It may range over more schedules than the rules allow, never over fewer.
         """
+
+    def surcharges(self, prices: np.ndarray, model: linopy.Model) -> Values:
+        """By how much a plan that uses a variable must exceed the bound: its reduced cost."""
+
+    def summing(self, activities: np.ndarray, model: linopy.Model) -> Values:
+        """The coefficients by which the variables add up to these activities of a count."""

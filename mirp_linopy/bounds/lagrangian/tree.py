@@ -5,50 +5,68 @@ A branch is one more linking row, so the blocks' dynamic programmes never change
 
 import heapq
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, field
 from functools import cached_property
 from math import floor, inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mirp_linopy.bounds.lagrangian.bundle import Bundle, Start
 from mirp_linopy.bounds.lagrangian.candidates import Candidate, Pseudocosts, merit
-from mirp_linopy.bounds.lagrangian.contract import Branch, Decomposition
+from mirp_linopy.bounds.lagrangian.contract import Branch, Case, Decomposition
 from mirp_linopy.bounds.lagrangian.master import compiled_mix
 
 
 class Tempo(NamedTuple):
-    """How a node is iterated. The last two are shares of its gap."""
+    """How a node is iterated. The middle two are shares of its gap."""
 
     round: int  # The iterations between two looks at its progress.
     least_promise: float
     settled: float  # The gain of a round that is not worth another.
+    shorter: float  # The step's factor after an iteration without a gain.
 
 
 # The root has far to go with every multiplier. Another node must move a few of them boldly.
-ROOT, NODE = Tempo(100, 0.003, 0.02), Tempo(10, 0.02, 0.02)
+ROOT, NODE = Tempo(100, 0.01, 0.004, 0.96), Tempo(10, 0.02, 0.02, 0.92)
 # The first step: at the root in the decomposition's unit, and at other nodes as a share of the gap.
 ROOT_STEP, NODE_STEP = 0.02, 0.1
-# Strong branching tries so many counts, with up to so many iterations on each side.
-CANDIDATES, TRIAL_ITERATIONS = 20, 10
+# Strong branching tries up to so many counts. Once one gains a worthwhile share of the gap, it
+# stops after a few that gain less.
+CANDIDATES, WORTHWHILE, LOOKAHEAD = 20, 0.03, 3
+# The iterations of a trial. The first branchings matter most and show their gain late, so they get
+# some more, of which half are left after so many branchings.
+TRIAL_ITERATIONS, EARLY_ITERATIONS, HALVING = 10, 25, 20
 # A trial is given up if it is not on its way to this share of the best gain so far.
 PACE = 0.6
 BRANCH_WEIGHT = 3.0  # As of a linking row.
 
 
-@dataclass(frozen=True, order=True)
-class Node:
-    bound: float
-    start: Start = field(compare=False)
-    branches: tuple[Branch, ...] = field(compare=False)
+class Node(NamedTuple):
+    start: Start
+    branches: tuple[Branch, ...]
+
+    @property
+    def bound(self) -> float:
+        return self.start.bound
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(self.bound < other.bound)
 
 
 class Tree:
-    """Making one compiles its kernels. `best_cost` gives that of the best plan so far, or NaN."""
+    """Making one compiles its kernels.
 
-    def __init__(self, decomposition: Decomposition, best_cost: Callable[[], float]) -> None:
-        self._decomposition, self._best_cost = decomposition, best_cost
+    good_enough: gives the bound that would prove the best plan so far, or NaN.
+    finish: may find a higher bound by other means, for a case on which branching gains little.
+    """
+
+    def __init__(
+        self,
+        decomposition: Decomposition,
+        good_enough: Callable[[], float],
+        finish: Callable[[Case], float] = lambda case: case.bound,
+    ) -> None:
+        self._decomposition, self._good_enough, self._finish = decomposition, good_enough, finish
         self.settled, self.branchings = False, 0  # Whether the root is; and how many so far.
         compiled_mix()
 
@@ -58,7 +76,7 @@ class Tree:
 
     @property
     def _target(self) -> float:
-        return float(np.fmin(self._best_cost(), self._decomposition.ceiling))
+        return float(np.fmin(self._good_enough(), self._decomposition.ceiling))
 
     def gap(self, bound: float) -> float:
         """The most that `bound` is expected to gain. Without a plan, the target is far off."""
@@ -70,8 +88,7 @@ class Tree:
         It ends when the bound meets the best plan, or there is nothing left to branch on.
         """
         decomposition, linking = self._decomposition, self._decomposition.rows()
-        start = Start.of(decomposition, linking)
-        open_nodes = [Node(start.bound, start, ())]
+        open_nodes = [Node(Start.of(decomposition, linking), ())]
         while open_nodes[0].bound < self._target:
             node = heapq.heappop(open_nodes)
             others = open_nodes[0].bound if open_nodes else inf
@@ -79,13 +96,12 @@ class Tree:
             bundle = Bundle(decomposition, linking.with_rows(node.branches), node.start, step)
             for _ in self._settle(bundle, others, NODE if node.branches else ROOT):
                 yield min(bundle.bound, others)
-            node = Node(bundle.bound, bundle.paused(), node.branches)
+            node = Node(bundle.paused(), node.branches)
             children, self.settled = [node], True
             if node.bound <= others and node.bound < self._target:
-                children = yield from self._branch(node, bundle)
+                children = yield from self._split(node, bundle)
                 if not children:
                     return
-                self.branchings += 1
             for child in children:
                 heapq.heappush(open_nodes, child)
         yield open_nodes[0].bound if open_nodes[0].bound < decomposition.ceiling else inf
@@ -100,17 +116,32 @@ class Tree:
             for _ in range(tempo.round):
                 if bundle.bound >= self._target:
                     return
-                bundle.iterate(tempo.least_promise * self.gap(bundle.bound))
+                bundle.iterate(tempo.least_promise * self.gap(bundle.bound), tempo.shorter)
                 yield
             gained = bundle.bound - before
             if bundle.bound > others or gained <= tempo.settled * self.gap(bundle.bound):
                 return
 
-    def _branch(self, node: Node, bundle: Bundle) -> Generator[float, None, list[Node]]:
-        """The children of the candidate that gains most; none if every count is whole."""
+    def _split(self, node: Node, bundle: Bundle) -> Generator[float, None, list[Node]]:
+        """What takes the place of a settled node; nothing if it can be taken no further."""
+        worth, children = yield from self._branch(node, bundle)
+        if worth < WORTHWHILE * self.gap(node.bound):
+            case = Case(node.branches, bundle.rows.matrix @ bundle.centre, node.bound)
+            if (bound := self._finish(case)) >= self._target:
+                return [Node(node.start._replace(bound=bound), node.branches)]
+        self.branchings += bool(children)
+        return children
+
+    def _branch(
+        self, node: Node, bundle: Bundle
+    ) -> Generator[float, None, tuple[float, list[Node]]]:
+        """The merit and the children of the best candidate; none if every count is whole."""
         best, chosen, base = 0.0, [], max(bundle.promise, bundle.bound)
+        in_vain = 0
         for candidate in self._pseudocosts.candidates(bundle.mixed(), CANDIDATES):
-            gains, children = [], []
+            if in_vain >= LOOKAHEAD and best > WORTHWHILE * self.gap(node.bound):
+                break
+            gains, children, in_vain = [], [], in_vain + 1
             for side in candidate.sides:
                 branch = _branch_of(candidate, side)
                 rows = bundle.rows.with_rows([branch])
@@ -120,23 +151,25 @@ class Tree:
                 if not promising:
                     break
                 gains.append(gain)
-                children.append(Node(trial.bound, trial.paused(), (*node.branches, branch)))
+                children.append(Node(trial.paused(), (*node.branches, branch)))
             if len(children) == 2 and (worth := float(merit(np.array(gains)))) > best:
-                best, chosen = worth, children
-        return chosen
+                best, chosen, in_vain = worth, children, 0
+        return best, chosen
 
     def _try(
         self, trial: Bundle, base: float, to_beat: float, bound: float
     ) -> Generator[float, None, tuple[float, bool]]:
         """What one side of a branch promises to gain on `base`, and whether it kept pace."""
-        for done in range(1, TRIAL_ITERATIONS + 1):
-            trial.iterate(NODE.least_promise * self.gap(trial.bound))
+        most = int(TRIAL_ITERATIONS + EARLY_ITERATIONS / (1 + self.branchings / HALVING))
+        for done in range(1, most + 1):
+            trial.iterate(NODE.least_promise * self.gap(trial.bound), NODE.shorter)
             yield bound
             reached = min(max(trial.promise, trial.bound), self._target)
             gain = max(reached - base, 1e-9 * self._decomposition.unit)
-            if trial.bound >= self._target:
+            converged = done > TRIAL_ITERATIONS / 2 and reached - trial.bound < gain / 10
+            if converged or trial.bound >= self._target:
                 break
-            if done > 2 and gain < PACE * to_beat * (done + 2) / (TRIAL_ITERATIONS + 2):
+            if done > most / 4 and gain < PACE * to_beat * ((done + 2) / (most + 2)) ** 2:
                 return gain, False
         return gain, True
 

@@ -10,7 +10,7 @@ from mirp_linopy.bounds.mirplib.grid import Grid
 from mirp_linopy.bounds.mirplib.layout import Classes, Kinds, Ports, Vessels
 from mirp_linopy.problems.shared import mirplib, network
 
-# As the checker lets a quantity be off by this share of the largest vessel.
+# As the checker, with which no bound shares code, lets a quantity be off by this share of a vessel.
 TOLERANCE = 1e-6
 # A coarser grid keeps each table within this many entries.
 MOST_ENTRIES = 2e7
@@ -122,18 +122,9 @@ class Data:
             _plain(-revenue * grid.step),
             periods * (float(fleet.attempt_cost) if self.split else 0.0),
             (periods + 1 - self.horizon) * float(fleet.early_finish_reward),
-            self.lanes(),
+            _numbered(joined.any("vessel").transpose("port", "to_port").values),
             self.direction[:, None] != self.direction,
         )
-
-    def lanes(self) -> np.ndarray:
-        """A number for each pair of regions that a leg may join."""
-        pairs = self.region[:, None] * len(self.region) + self.region
-        joined = (self.direction[:, None] != self.direction) | (
-            self.split & (self.region[:, None] == self.region)
-        )
-        numbers = np.unique(np.where(joined, pairs, -1), return_inverse=True)[1]
-        return _plain(numbers.reshape(pairs.shape))
 
     def vessels(self) -> Vessels:
         """Those that start within the horizon, class by class."""
@@ -153,6 +144,11 @@ class Data:
     def _cargo_levels(self, cargo: np.ndarray) -> np.ndarray:
         """A cargo that is never split needs only one level."""
         return self.grid.both(cargo) if self.split else np.ones((len(cargo), 2), np.int64)
+
+
+def _numbered(chosen: np.ndarray) -> np.ndarray:
+    """From 1 where `chosen`, and 0 elsewhere."""
+    return _plain(chosen.cumsum().reshape(chosen.shape) * chosen)
 
 
 def _plain(values: np.ndarray) -> np.ndarray:

@@ -1,7 +1,10 @@
 """Ports and vessels as the blocks of a Lagrangian bound."""
 
+from collections.abc import Callable
+from functools import partial
 from math import prod
 
+import linopy
 import numpy as np
 import xarray as xr
 from scipy import sparse
@@ -11,9 +14,12 @@ from mirp_linopy.bounds.mirplib.data import Data
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Ports, Schedules, Vessels
 from mirp_linopy.bounds.mirplib.links import linking_rows, voyages_and_calls
 from mirp_linopy.bounds.mirplib.ports import plan_ports
+from mirp_linopy.bounds.mirplib.surcharges import CALL, FINISH, find_surcharges
+from mirp_linopy.bounds.mirplib.variables import on_variables
 from mirp_linopy.bounds.mirplib.vessels import plan_vessels
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.compiling import compile_kernel
+from mirp_linopy.problems.contract import Values
 
 
 def decompose(instance: xr.Dataset, *, split: bool) -> "PortsAndVessels | None":
@@ -57,18 +63,17 @@ class PortsAndVessels:
         shared = kinds, self._activities, self._prices
         port_table = np.zeros((horizon, 2 + ports.berths.max(), levels))
         vessel_table = np.zeros((2, horizon, count, cargo))
-        self._runs = [
-            (compile_kernel(kernel, *arguments), arguments)
-            for kernel, arguments in (
-                (plan_ports, (ports, *shared, port_table, spare, self._schedules)),
-                (plan_vessels, (classes, vessels, *shared, vessel_table, spare, self._schedules)),
-            )
-        ]
+        routing = classes, vessels, *shared, vessel_table, spare
+        self._by_arc = np.zeros((groups, count, horizon, count + 2))
+        self._plan_ports = _compiled(plan_ports, ports, *shared, port_table, spare, self._schedules)
+        self._plan_vessels = _compiled(plan_vessels, *routing, self._schedules)
+        so_far = np.zeros_like(vessel_table)
+        self._find_surcharges = _compiled(find_surcharges, *routing, so_far, self._by_arc)
 
     def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
         self._prices[:] = prices
-        for kernel, arguments in self._runs:
-            kernel(*arguments)
+        self._plan_ports()
+        self._plan_vessels()
         value, starts, activity, amount = self._schedules
         entries = amount[: starts[-1]], activity[: starts[-1]], starts
         return value.copy(), sparse.csr_array(entries, (len(value), self._size), copy=True)
@@ -78,6 +83,26 @@ class PortsAndVessels:
 
     def counts(self) -> Counts:
         return voyages_and_calls(self._data, self._classes, self._activities)
+
+    def surcharges(self, prices: np.ndarray, model: linopy.Model) -> Values:
+        self._prices[:] = prices
+        self._find_surcharges()
+        return on_variables(self._data, model, self._by_arc)
+
+    def summing(self, activities: np.ndarray, model: linopy.Model) -> Values:
+        counted, ones = np.isin(np.arange(self._size), activities), np.zeros_like(self._by_arc)
+        lane = self._classes.lane
+        ones[..., :CALL] = (counted[self._activities.voyage][:, lane]).swapaxes(2, 3)
+        ones[..., :CALL] *= lane[:, None] > 0
+        ones[..., CALL] = counted[self._activities.call]
+        if not self._data.split:  # Its model has no variable for a call, which it makes on leaving.
+            ones[..., :CALL] += ones[..., CALL, None] * (lane[:, None] > 0)
+            ones[..., FINISH] = ones[..., CALL]
+        return on_variables(self._data, model, ones)
+
+
+def _compiled(kernel: Callable[..., None], *arguments: object) -> Callable[[], None]:
+    return partial(compile_kernel(kernel, *arguments), *arguments)
 
 
 def _unit(ports: Ports, classes: Classes) -> float:

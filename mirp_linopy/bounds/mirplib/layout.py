@@ -41,7 +41,7 @@ class Classes(NamedTuple):
     part_cost: np.ndarray  # (port, period), for each level.
     attempt_cost: np.ndarray  # By period.
     finish_cost: np.ndarray  # By period.
-    lane: np.ndarray  # (port, to_port): the pair of regions.
+    lane: np.ndarray  # (port, to_port): a number for each pair of ports that a leg joins.
     crossing: np.ndarray  # (port, to_port): whether the leg changes the role.
 
 

@@ -82,7 +82,11 @@ def _selections(data: Data, classes: Classes) -> Iterator[tuple[str, np.ndarray]
         yield "departures", voyages(classes.crossing & inside[:, None])
         yield "coastal", voyages(inside & inside[:, None])
         yield "region's calls", calls(inside)
+        for other in np.unique(data.region):
+            yield "between regions", voyages(inside[:, None] & (data.region == other))
     for lane in lanes:
         yield "lane", voyages(classes.lane == lane)
     for port in ports:
         yield "port's calls", calls(ports == port)
+        yield "port's arrivals", voyages(ports == port)
+        yield "port's ocean arrivals", voyages(classes.crossing & (ports == port))

@@ -36,9 +36,9 @@ def plan_vessels(
     for vessel in range(len(vessels.group)):
         group, block = vessels.group[vessel], len(classes.lane) + vessel
         if vessel == 0 or group != vessels.group[vessel - 1]:
-            _fill(group, classes, kinds, activities, prices, table, spare)
+            fill_costs_to_go(group, classes, kinds, activities, prices, table, spare)
         port, period = vessels.port[vessel], vessels.period[vessel]
-        value, due = _cheaper(table[BEFORE, period, port], vessels.due[vessel])
+        value, due = cheaper(table[BEFORE, period, port], vessels.due[vessel])
         value += vessels.fee[vessel]
         begin(schedules, block)
         if vessels.optional[vessel] and value > 0:
@@ -50,13 +50,13 @@ def plan_vessels(
 
 
 @inlined
-def _cheaper(costs: np.ndarray, rounded: np.ndarray) -> tuple[float, int]:
+def cheaper(costs: np.ndarray, rounded: np.ndarray) -> tuple[float, int]:
     due = rounded[0] if costs[rounded[0]] <= costs[rounded[1]] else rounded[1]
     return costs[due], due
 
 
 @inlined
-def _fill(
+def fill_costs_to_go(
     group: int,
     classes: Classes,
     kinds: Kinds,
@@ -83,7 +83,7 @@ def _fill(
                 cost = classes.leg_cost[group, port, to_port] + prices[voyage]
                 there = table[BEFORE, arrival, to_port]
                 if classes.crossing[port, to_port]:
-                    after[0] = min(after[0], cost + _cheaper(there, cargo)[0])
+                    after[0] = min(after[0], cost + cheaper(there, cargo)[0])
                 else:
                     shift(after, there, 0, cost)
 
@@ -149,7 +149,7 @@ def _trace(
             if arrival >= horizon or (crossing and due > 0):
                 continue
             there = table[BEFORE, arrival, to_port]
-            cost, due_there = _cheaper(there, cargo) if crossing else (there[due], due)
+            cost, due_there = cheaper(there, cargo) if crossing else (there[due], due)
             voyage = activities.voyage[group, classes.lane[port, to_port], period]
             cost += classes.leg_cost[group, port, to_port] + prices[voyage]
             if cost < best:

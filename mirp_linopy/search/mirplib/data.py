@@ -53,7 +53,6 @@ def make_data(instance: xr.Dataset, split_visits: bool) -> ProblemData:
         tolerance=1e-10 * largest,
         negligible=1e-7 * largest,
         conflict_excess=CONFLICT_SHARE * largest,
-        window=(0, instance.sizes["time"]),
     )
 
 

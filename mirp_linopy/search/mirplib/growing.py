@@ -75,7 +75,7 @@ class Growth:
     ) -> Population[Routes]:
         ports = self._data.ports.copy()
         ports["spot_total_limit"] *= spot_share
-        data = self._data._replace(ports=ports, horizon=horizon, window=(horizon - window, horizon))
+        data = self._data._replace(ports=ports, horizon=horizon, first_period=horizon - window)
         new_chain = partial(RouteChain, data, self._nodes, self._tuning, start)
         seed = int(self._population.random.integers(2**63))
         return Population(new_chain, start, seed, self._tuning.lengths, data.negligible)

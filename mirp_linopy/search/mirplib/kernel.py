@@ -67,10 +67,8 @@ def anneal(
 def _propose(data: ProblemData, state: SearchState, move: int) -> int:
     vessel = below(state.rng, len(state.ends))
     route = state.calls[vessel]
-    (opens, closes), earliest, latest = data.window, 1, state.ends[vessel]
-    if closes - opens < data.horizon:
-        earliest, latest = first_from(state, vessel, opens), first_from(state, vessel, closes)
-    at = between(state.rng, earliest, latest + (move <= EXCHANGE))
+    earliest = first_from(state, vessel, data.first_period) if data.first_period else 1
+    at = between(state.rng, earliest, state.ends[vessel] + (move <= EXCHANGE))
     first = visit_start(data, route, at)
     if move == REPLACE:
         return voyage_moves.replace_visits(data, state, vessel, first)
@@ -137,7 +135,7 @@ def _stock_allows(data: ProblemData, state: SearchState, threshold: float) -> bo
     most_saving = 0.0  # Of the ports still to do.
     for index in range(changed):
         port = state.changed_ports[index]
-        if state.tanks[port].first < data.window[0] or state.tanks[port].last >= data.window[1]:
+        if state.tanks[port].first < data.first_period:
             return False
         most_saving += penalised_cost(data, state, port)
     for index in range(changed):

@@ -92,7 +92,7 @@ class ProblemData(NamedTuple):
     tolerance: float  # Quantities this close are equal.
     negligible: float  # A plan with no more excess than this is feasible.
     conflict_excess: float  # The quantity of excess that one conflict counts as.
-    window: tuple[int, int]  # Moves change only the periods from the first and before the second.
+    first_period: int = 0  # No move changes the stock before it.
 
 
 class SearchState(NamedTuple):

@@ -11,12 +11,11 @@ from threading import Event
 
 import numpy as np
 
-from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.search.annealing.chain import Chain
 from mirp_linopy.search.annealing.population import Found, Member, Population, Run
 from mirp_linopy.search.mirplib.layout import ProblemData
 from mirp_linopy.search.mirplib.routes import Routes
-from mirp_linopy.search.mirplib.tuning import Tuning
+from mirp_linopy.search.mirplib.sharing import Sharing
 
 MOVES_PER_CALL = 8_000  # To cool one plan.
 STAGES, NOISY_STAGES = 30, 9
@@ -31,32 +30,21 @@ class Niches:
     def __init__(
         self,
         population: Population[Routes],
-        data: ProblemData,
-        tuning: Tuning,
+        sharing: Sharing,
+        calls: int,
         new_chain: Callable[[ProblemData], Chain[Routes]],
     ) -> None:
-        self.population, self.data, self.new_chain = population, data, new_chain
-        self.trial_moves, self.voyage = MOVES_PER_CALL * tuning.calls, tuning.voyage
+        self.population, self.sharing, self.new_chain = population, sharing, new_chain
+        self.trial_moves = MOVES_PER_CALL * calls
         self.kept: dict[bytes, Member[Routes]] = {}
-        self._sizes = np.unique(data.vessels["capacity"], return_inverse=True)[1]
-        first_ports = data.ports["region_from"][: data.port_count]
-        self._regions = np.unique(first_ports, return_inverse=True)[1]
 
     def ranked(self) -> list[Member[Routes]]:
         return sorted(self.kept.values(), key=lambda member: member.score)
 
     def keep(self, member: Member[Routes]) -> None:
-        niche = self.visits(member.solution).tobytes()
+        niche = self.sharing.visits(member.solution).tobytes()
         if niche not in self.kept or member.score < self.kept[niche].score:
             self.kept[niche] = member
-
-    def visits(self, routes: Routes) -> np.ndarray:
-        """By vessel size and region."""
-        counts = np.zeros((self._sizes.max() + 1, self._regions.max() + 1), np.int64)
-        for size, calls, end in zip(self._sizes, *routes, strict=True):
-            regions = self._regions[calls["port"][1:end]]
-            np.add.at(counts[size], regions[np.diff(regions, prepend=-1) != 0], 1)
-        return counts
 
     def explore(
         self, pool: Executor, at_once: int, moves_left: Callable[[], float], stop: Event
@@ -93,14 +81,7 @@ class Niches:
 
     def _noisy_data(self, random: np.random.Generator) -> ProblemData:
         """Each size gets a random toll or bounty for sailing to each region."""
-        data, regions = self.data, self._regions
-        tolls = random.normal(size=(self._sizes.max() + 1, regions.max() + 1))
+        tolls = random.normal(size=self.sharing.shape)
         if random.integers(2):
             tolls -= tolls.mean(axis=0)
-        tolls *= random.choice(NOISES) * self.voyage
-        of_kind = self._sizes[np.unique(data.vessels["kind"], return_index=True)[1]]
-        links = data.links.copy()
-        costs = links["cost"][:, : data.port_count, : data.port_count]
-        tolled = (regions[:, None] != regions) & (costs < NEVER)
-        costs += tolled * tolls[of_kind][:, None, regions]
-        return data._replace(links=links)
+        return self.sharing.with_tolls(tolls * random.choice(NOISES))

@@ -6,10 +6,11 @@ import pandas as pd
 import xarray as xr
 
 from mirp_linopy.kernels.arrays import NEVER
-from mirp_linopy.search.annealing.population import Population
+from mirp_linopy.search.annealing.population import Member, Population
 from mirp_linopy.search.annealing.schedule import COOLING, REHEAT_SHARE, Schedule
 from mirp_linopy.search.annealing.searcher import AnnealingSearcher
 from mirp_linopy.search.contract import Effort, Unsupported
+from mirp_linopy.search.mirplib.aiming import Aiming
 from mirp_linopy.search.mirplib.beam.halving import SuccessiveHalving, beam_applies
 from mirp_linopy.search.mirplib.chain import RouteChain
 from mirp_linopy.search.mirplib.data import make_data, make_nodes, unsupported_rules
@@ -17,6 +18,7 @@ from mirp_linopy.search.mirplib.growing import Growth, is_long
 from mirp_linopy.search.mirplib.layout import ProblemData
 from mirp_linopy.search.mirplib.niches import Niches
 from mirp_linopy.search.mirplib.routes import Routes, starting_routes, to_calls
+from mirp_linopy.search.mirplib.sharing import Sharing
 from mirp_linopy.search.mirplib.tuning import tune
 
 BEAM_SHARE, GROWING_SHARE = 0.75, 0.9
@@ -28,6 +30,7 @@ POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
 QUENCHING, QUENCH_SHARE = (1.0, 2.4), 0.2
 # Niches take this share of the budget, if that pays for enough trials to be worth it.
 NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
+AIMING_SHARE = 0.6  # Of that, at most.
 
 
 class MirplibSearcher(AnnealingSearcher[Routes]):
@@ -47,7 +50,7 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
         self.instance, self.data, self.nodes = instance, data, make_nodes(instance)
         self.start, self.tuning = start, tune(data, self.nodes)
         population = Population(self.new_chain, start, seed, self.tuning.lengths, data.negligible)
-        self.beam = None
+        self.sharing, self.beam = Sharing(data, self.tuning.voyage), None
         if beam_applies(data):
             self.beam = SuccessiveHalving(population, data, self.nodes, self.tuning.voyage, seed)
         super().__init__(population, is_plan=calls is not None)
@@ -83,24 +86,27 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
             yield from schedule.cycle(1.0, [population.best.solution], QUENCHING)
 
     def _anneal(self, schedule: Schedule[Routes]) -> Iterator[None]:
-        niches = Niches(self.population, self.data, self.tuning, self.new_chain)
+        niches = Niches(self.population, self.sharing, self.tuning.calls, self.new_chain)
         affordable = NICHE_SHARE * schedule.moves_left() / niches.trial_moves
         niche_share = NICHE_SHARE * (self.data.split_visits and affordable >= FEWEST_TRIALS)
         yield from schedule.cycle(1 - REHEAT_SHARE - niche_share, [self.start], COOLING)
         if niche_share:
-            yield from _explore(niches, schedule, niche_share / (niche_share + REHEAT_SHARE))
+            yield from self._explore(niches, schedule, niche_share / (niche_share + REHEAT_SHARE))
         yield from schedule.reheat(niches.ranked(), 1 - QUENCH_SHARE)
 
-
-def _explore(niches: Niches, schedule: Schedule[Routes], share: float) -> Iterator[None]:
-    population, effort = schedule.population, schedule.effort
-    for member in population.members:
-        niches.keep(member)
-    moves_left = schedule.part(share)
-    last = population.moves + MOST_TRIALS * niches.trial_moves
-    yield from niches.explore(
-        effort.pool,
-        4 * schedule.batch,
-        lambda: min(moves_left(), last - population.moves),
-        effort.stop,
-    )
+    def _explore(self, niches: Niches, schedule: Schedule[Routes], share: float) -> Iterator[None]:
+        """Other ways to share the voyages: by aim where there are few, and then by chance."""
+        population, effort, moves_left = self.population, schedule.effort, schedule.part(share)
+        for member in population.members:
+            niches.keep(member)
+        if population.best.cost < NEVER:
+            aiming = Aiming(population, self.start, self.new_chain, self.sharing, self.tuning)
+            yield from aiming.run(effort, schedule.part(AIMING_SHARE * share))
+            niches.keep(Member(population.best.solution, score=population.best.cost, excess=0.0))
+        last = population.moves + MOST_TRIALS * niches.trial_moves
+        yield from niches.explore(
+            effort.pool,
+            4 * schedule.batch,
+            lambda: min(moves_left(), last - population.moves),
+            effort.stop,
+        )

@@ -12,7 +12,9 @@ TRIALS = 8
 def explore(threads):
     instance = mirp.generate("split-cargo", 2, vessels=4, discharging_regions=2, horizon=40)
     searcher = searcher_of(instance)
-    niches = Niches(searcher.population, searcher.data, searcher.tuning, searcher.new_chain)
+    niches = Niches(
+        searcher.population, searcher.sharing, searcher.tuning.calls, searcher.new_chain
+    )
     niches.keep(Member(searcher.start))
 
     def moves_left():
@@ -47,7 +49,7 @@ def test_a_niche_counts_the_visits_of_each_size_to_each_region(explored):
         visits = calls[regions != regions.groupby(calls.vessel).shift()]
         sizes = visits.vessel.map(full.capacity.to_series())
         expected = visits.groupby([sizes, regions[visits.index]]).size()
-        found = niches.visits(member.solution)
+        found = searcher.sharing.visits(member.solution)
         assert sorted(found[found > 0]) == sorted(expected)
         counts.add(found.tobytes())
     assert len(counts) == len(niches.kept) > 1
