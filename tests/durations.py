@@ -12,6 +12,8 @@ import pytest
 LIST = Path(__file__).with_name("slow.txt")
 # What a fast test may take.
 SECONDS, SECONDS_PER_CASE = 0.5, 0.2
+# These need no search. They come first, so that no core idles while CI compiles the kernels.
+UNCOMPILED = ("tests/milp/", "tests/problems/fixed_routes/", "tests/problems/time_windows/")
 
 
 def listed():
@@ -37,6 +39,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
     # A long file that came last would leave the other cores idle.
     items.sort(key=lambda item: -of_file[item.nodeid.partition("::")[0]])
+    items.sort(key=lambda item: not item.nodeid.startswith(UNCOMPILED))
 
 
 def pytest_terminal_summary(terminalreporter, config):

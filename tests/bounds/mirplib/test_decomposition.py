@@ -1,48 +1,13 @@
-from itertools import islice
-from math import inf, nan
+from math import inf
 
 import numpy as np
 import pytest
-from bounds.mirplib.fractional import fractional
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
-from problems.split_cargo.cases import calls_of, program_of, small, solved, tiny, verdict_of
-from problems.split_cargo.enumeration import optimum
-from solving.units import in_units
+from bounds.mirplib.trees import bound_of, decomposition_of
+from problems.split_cargo.cases import calls_of, program_of, small, solved, verdict_of
 
 import mirp_linopy as mirp
 from mirp_linopy.bounds.lagrangian.tree import Tree
 from mirp_linopy.bounds.mirplib.grid import Grid
-from mirp_linopy.problems import problem_of
-from mirp_linopy.solving.recipes import RECIPES
-
-PROBLEMS = st.sampled_from(["split-cargo", "full-cargo"])
-
-
-def decomposition_of(instance):
-    problem = problem_of(instance)
-    return RECIPES[problem.name].decomposition(problem.complete(instance))
-
-
-def bound_of(instance, best_cost=nan, iterations=300):
-    decomposition = decomposition_of(instance)
-    if decomposition is None:
-        return -inf
-    return max(islice(Tree(decomposition, lambda: best_cost).bounds(), iterations))
-
-
-@settings(max_examples=10, phases=[Phase.generate])
-@given(PROBLEMS, st.integers(0, 10**6), st.sampled_from([(1, 1), (1e7, 1e3), (1e-4, 1e-9)]))
-def test_no_bound_is_above_the_optimum_by_enumeration(problem, seed, units):
-    instance = tiny(problem, seed)
-    assert bound_of(in_units(instance, *units)) / units[1] <= optimum(instance) + 1e-6
-
-
-@settings(max_examples=4, phases=[Phase.generate])
-@given(PROBLEMS, st.integers(0, 10**6))
-def test_no_bound_is_above_the_optimum_of_data_that_fits_no_grid(problem, seed):
-    instance = mirp.load(fractional(problem, seed))
-    assert bound_of(instance) <= solved(program_of(instance))[0] + 1e-6
 
 
 def test_branching_closes_a_gap_that_the_prices_leave():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from problems.split_cargo.cases import program_of, small, solved
 from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
@@ -61,3 +62,22 @@ def test_a_vessel_that_starts_full_after_the_horizon_does_not_stop_the_beam():
     verdict, cost = swept(mirp.load(instance), 100_000)[0]
     assert verdict.feasible
     assert verdict.objective == pytest.approx(cost)
+
+
+def test_a_small_cargo_overtakes_a_large_one_that_waits_for_room():
+    fields = {
+        "horizon": 12,
+        "capacity": ("vessel", [150, 50]),
+        "start_port": ("vessel", ["North", "Well"]),
+        "opening_cargo": ("vessel", [150, 0]),
+        "start_time": 0,
+        "rate": ("port", [20, 20, 0]),
+        "opening_stock": ("port", [100, 160, 200]),
+        "max_stock": ("port", [100, 200, 200]),
+        "spot_price": 100,
+    }
+    instance = mirp.load(small("full-cargo", **fields))
+    verdict, cost = swept(instance, 100_000)[0]
+    assert verdict.feasible
+    assert verdict.objective == pytest.approx(cost)
+    assert cost == pytest.approx(solved(program_of(instance))[0])

@@ -1,0 +1,77 @@
+"""No bound is above the optimum, and no arc of an optimal plan is dropped.
+
+`TINY_CASES=2000 pytest tests/bounds/mirplib/test_validity.py` tries many more instances.
+"""
+
+import os
+from math import inf
+
+import numpy as np
+import pytest
+from bounds.mirplib.fractional import fractional
+from bounds.mirplib.trees import bound_of, decomposition_of
+from problems.split_cargo.cases import program_of, solved, tiny
+from problems.split_cargo.enumeration import optimum
+from solving.units import in_units
+
+import mirp_linopy as mirp
+from mirp_linopy.bounds.lagrangian.bundle import Bundle, Start
+from mirp_linopy.bounds.lagrangian.contract import Branch, Case
+from mirp_linopy.solving.finishing import narrowed
+
+CASES = int(os.environ.get("TINY_CASES", 8))
+PROBLEMS = ("split-cargo", "full-cargo")
+UNITS = ((1, 1), (1e7, 1e3), (1e-4, 1e-9))
+
+
+@pytest.mark.parametrize("seed", range(CASES))
+def test_no_bound_is_above_the_optimum_by_enumeration(seed):
+    instance, units = tiny(PROBLEMS[seed % 2], seed), UNITS[seed % 3]
+    scaled = instance if units == (1, 1) else in_units(instance, *units)
+    assert bound_of(scaled, iterations=150) / units[1] <= optimum(instance) + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(max(CASES // 10, 4)))
+def test_data_that_fits_no_grid_keeps_its_optimum_by_highs(seed):
+    instance = mirp.load(fractional(PROBLEMS[seed % 2], seed))
+    program, decomposition = program_of(instance), decomposition_of(instance)
+    best, solution = solved(program)
+    assert bound_of(instance, iterations=150) <= best + 1e-6
+    if decomposition and best < inf:
+        case = case_of(solution, program, decomposition, np.random.default_rng(seed))
+        assert case.bound <= best + 1e-6
+        left = narrowed(program, decomposition, case, best + 1e-6)
+        assert solved(left)[0] == pytest.approx(best, abs=1e-5)
+
+
+def case_of(solution, program, decomposition, rng):
+    """Random prices, with a branch that holds a random count at what `solution` has."""
+    events, members, _ = decomposition.counts()
+    counted = events[
+        members[[rng.integers(members.shape[0])]].indices, : rng.integers(3, 8)
+    ].ravel()
+    ones = np.nan_to_num(program.columns(decomposition.summing(counted, program.model)))
+    branches = tuple(Branch(counted, sign, sign * round(ones @ solution)) for sign in (1, -1))
+    rows = decomposition.rows().with_rows(branches)
+    multipliers = rng.normal(size=len(rows.limit)) * rng.choice([0, 0.03, 0.3])
+    multipliers[-2:] = rng.choice([0, 30], 2)
+    multipliers[rows.equalities :] = abs(multipliers[rows.equalities :])
+    prices = rows.matrix @ multipliers
+    return Case(
+        branches, prices, decomposition.cheapest(prices)[0].sum() - multipliers @ rows.limit
+    )
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_tight_bound_drops_arcs_but_none_of_the_best_plan(problem):
+    instance = mirp.generate(problem, 1, discharging_ports=2, vessels=2, horizon=20)
+    program = program_of(instance, "cargo-flow" if problem == "split-cargo" else None)
+    best, decomposition = solved(program)[0], decomposition_of(instance)
+    rows = decomposition.rows()
+    bundle = Bundle(decomposition, rows, Start.of(decomposition, rows), 0.02 * decomposition.unit)
+    for _ in range(300):
+        bundle.iterate(1e-4 * abs(best), 0.95)
+    case = Case((), rows.matrix @ bundle.centre, bundle.bound)
+    left = narrowed(program, decomposition, case, best + 1e-6)
+    assert (left.upper < program.upper).any()
+    assert solved(left)[0] == pytest.approx(best)

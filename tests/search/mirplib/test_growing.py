@@ -1,0 +1,42 @@
+import pytest
+from search.mirplib.searchers import effort_of, searcher_of, verdict_on
+
+import mirp_linopy as mirp
+from mirp_linopy.search.mirplib.chain import RouteChain
+from mirp_linopy.search.mirplib.growing import Growth, is_long
+
+
+@pytest.fixture(scope="module")
+def instance():
+    return mirp.generate("split-cargo", 2, vessels=4, horizon=130)
+
+
+def grown(instance, threads):
+    searcher = searcher_of(instance)
+    assert is_long(searcher.data, searcher.tuning)
+    growth = Growth(searcher.population, searcher.data, searcher.nodes, searcher.tuning)
+    with effort_of(threads=threads) as effort:
+        list(growth.run(searcher.start, effort, 2, lambda: 50_000_000 - searcher.moves))
+    return searcher
+
+
+def test_a_growing_horizon_ends_in_the_same_plan_on_any_threads(instance):
+    one, two = grown(instance, 1), grown(instance, 2)
+    assert verdict_on(one, one.population.best.solution).violations == ()
+    assert one.calls().equals(two.calls())
+
+
+def test_no_move_changes_what_is_moved_before_the_window(instance):
+    searcher = searcher_of(instance)
+
+    def moved(start, first_period):
+        data = searcher.data._replace(first_period=first_period)
+        chain = RouteChain(data, searcher.nodes, searcher.tuning, start)
+        chain.start(start, 0.0, 1.0, first_period)
+        chain.run(50_000, 0.0)
+        return chain.current(), chain.state.nodes["moved"]
+
+    routes, before = moved(searcher.start, 0)
+    after = moved(routes, 60)[1]
+    assert after[:, :60] == pytest.approx(before[:, :60], abs=1e-6)
+    assert after[:, 60:] != pytest.approx(before[:, 60:], abs=1e-6)
