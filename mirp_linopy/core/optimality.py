@@ -18,11 +18,16 @@ NOISE = 1e-9
 
 def is_within(instance: xr.Dataset, objective: float, bound: float, gap: float = 0) -> bool:
     """Whether `bound` proves that no plan is cheaper by more than the share `gap`."""
+    close = objective - bound <= allowance(instance, objective, gap)
+    return close and not contradicts(instance, objective, bound)
+
+
+def allowance(instance: xr.Dataset, objective: float, gap: float) -> float:
+    """How far below `objective` such a bound may be."""
     # At 0 no share will do, and a fixed amount would depend on the unit of money.
     least = money_scale(instance)
     size = abs(objective) if abs(objective) > NOISE * least else least
-    allowed = max(gap * abs(objective), OPTIMALITY_GAP * size)
-    return objective - bound <= allowed and not contradicts(instance, objective, bound)
+    return max(gap * abs(objective), OPTIMALITY_GAP * size)
 
 
 def contradicts(instance: xr.Dataset, objective: float, bound: float) -> bool:

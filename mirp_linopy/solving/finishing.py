@@ -26,7 +26,7 @@ class Finishing:
     def bound(self, case: Case) -> float:
         """On the plans of `case`. Those that HiGHS finds are offered to the incumbent."""
         task, cutoff = self._task, self._task.incumbent.good_enough
-        if not cutoff - case.bound <= WIDEST_GAP * self._decomposition.unit:
+        if not 0 < cutoff - case.bound <= WIDEST_GAP * self._decomposition.unit:
             return case.bound
         whole = task.program(task.tightest)
         program = narrowed(whole, self._decomposition, case, cutoff)

@@ -8,7 +8,7 @@ from threading import RLock
 import pandas as pd
 import xarray as xr
 
-from mirp_linopy.core.optimality import OPTIMALITY_GAP, contradicts, is_within, with_bound
+from mirp_linopy.core.optimality import allowance, contradicts, is_within, with_bound
 from mirp_linopy.core.plan import PROGRESS_COLUMNS, Plan, Status, Verdict, table
 from mirp_linopy.problems import problem_of
 from mirp_linopy.solving.budget import Budget
@@ -41,6 +41,7 @@ class Incumbent:
         self.calls = table(self._problem.call_columns, [])
         self.verdict: Verdict | None = None  # Of the best plan or, without one, of the nearest.
         self.bound = nan
+        self.good_enough = nan  # A bound that would prove the best plan, with room for rounding.
         self.infeasible = False  # Proven to have no plan.
         self.progress: list[tuple[float, float, float]] = []
         self._lock = RLock()
@@ -52,11 +53,6 @@ class Incumbent:
     @property
     def objective(self) -> float:
         return self.verdict.objective if self.verdict and self.verdict.feasible else nan
-
-    @property
-    def good_enough(self) -> float:
-        """A bound that proves the best plan, with room for rounding; NaN without a plan."""
-        return self.objective - 0.9 * max(self._gap, OPTIMALITY_GAP) * abs(self.objective)
 
     def offer(
         self,
@@ -87,6 +83,8 @@ class Incumbent:
                 self.calls, self.verdict, self._change_term = calls, verdict, term
                 self._head_start = head_start
                 if verdict.feasible:
+                    allowed = allowance(self._instance, verdict.objective, self._gap)
+                    self.good_enough = verdict.objective - 0.9 * allowed
                     self._improved()
         return verdict
 

@@ -50,9 +50,10 @@ def voyages_and_calls(data: Data, classes: Classes, activities: Activities) -> C
     """Each of `_selections`, for the whole fleet and for each class."""
     events = np.concatenate([activities.call, activities.voyage], axis=1)
     groups = np.vstack([np.ones(len(events)), np.eye(len(events))]).astype(bool)
+    selections = [each for each in _selections(data, classes) if each[1].any()]
     families, members = [], []
     for place, group in enumerate(groups):
-        for family, chosen in _selections(data, classes):
+        for family, chosen in selections:
             families.append(f"{family} of a class" if place else family)
             members.append(np.flatnonzero(np.outer(group, chosen)))
     kept = np.flatnonzero(~pd.Index([each.tobytes() for each in members]).duplicated())

@@ -31,6 +31,9 @@ def apply_calls(
 ) -> tuple[float, int]:
     """Add (+1) or take out (-1) calls. Returns the change in their cost and in conflicts."""
     cost, conflicts, ports = 0.0, 0, data.port_count
+    # While a horizon grows, the first calls of a vessel that starts late may lie beyond it.
+    while end > 1 and route[end - 1].period >= data.horizon:
+        end -= 1
     for position in range(first, end):
         call = route[position]
         node = state.nodes[call.port, call.period]

@@ -1,4 +1,5 @@
 import pytest
+from problems.split_cargo.cases import small
 from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
@@ -24,6 +25,16 @@ def test_a_growing_horizon_ends_in_the_same_plan_on_any_threads(instance):
     one, two = grown(instance, 1), grown(instance, 2)
     assert verdict_on(one, one.population.best.solution).violations == ()
     assert one.calls().equals(two.calls())
+
+
+@pytest.mark.parametrize("problem", ["split-cargo", "full-cargo"])
+def test_vessels_that_start_beyond_the_part_do_not_count_in_it(problem):
+    instance = mirp.load(small(problem, horizon=40, start_time=30, berths=1, rate=0))
+    searcher = searcher_of(instance)
+    data = searcher.data._replace(horizon=10)
+    chain = RouteChain(data, searcher.nodes, searcher.tuning, searcher.start)
+    chain.start(searcher.start, 0.0, 1.0, 0)
+    assert [chain.run(100, 0.0).excess for _ in range(3)] == [0, 0, 0]
 
 
 def test_no_move_changes_what_is_moved_before_the_window(instance):
