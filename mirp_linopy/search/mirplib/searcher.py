@@ -22,9 +22,8 @@ from mirp_linopy.search.mirplib.sharing import Sharing
 from mirp_linopy.search.mirplib.tuning import tune
 
 BEAM_SHARE, GROWING_SHARE = 0.75, 0.9
-LONG_HORIZON_HURRY = (
-    5  # There, the horizon is grown if no first plan is found in so much less time.
-)
+# Growth is the surer way to a first plan, so a long horizon gives the quick cycles less time.
+LONG_HORIZON_HURRY = 5
 POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
 # The last of the budget goes far colder, where only the small costs that break ties still count.
 QUENCHING, QUENCH_SHARE = (1.0, 2.4), 0.2
