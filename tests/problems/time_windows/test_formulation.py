@@ -85,9 +85,8 @@ def test_optimum_by_hand(changes, cost):
     assert optimum(shuttle(**changes)) == cost
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_optimum_under_windows_equals_enumeration_and_is_never_below_that_without(seed):
-    rng = np.random.default_rng(seed)
+def test_optimum_under_windows_equals_enumeration_and_is_never_below_that_without():
+    rng = np.random.default_rng(0)  # tests/solving/test_proofs.py draws more of these.
     travel, cost = [rng.uniform(1.3, 2.3), rng.uniform(0.5, 1.5)], [100, 150]
     opens, closes = rng.uniform(0, 0.4), rng.uniform(0.5, 1)
     fleet = TWO_SPEEDS | {"travel_time": (VESSEL, travel), "max_visits": 1}
