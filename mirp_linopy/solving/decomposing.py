@@ -12,6 +12,8 @@ OWN_SHARE, SEARCH_SECONDS = 0.1, 120
 # It is judged by how much of the gap it closed in the latter half of its time. With more than the
 # first share it outstays its own time, and with less than the second it leaves early.
 FAST, STALLED = 0.15, 0.003
+# The first branching may take seconds before it gains, so it never leaves early within these.
+UNJUDGED_SECONDS = 30
 SECONDS_BETWEEN_OFFERS = 0.25
 
 
@@ -57,7 +59,7 @@ class Decomposing:
                 bounds.append(bound)
                 gained = bound - bounds[bisect(times, used / 2) - 1]
                 wanted = FAST if used > own else STALLED
-                if used > own / 4 and gained < wanted * tree.gap(bound):
+                if used > min(own, UNJUDGED_SECONDS) and gained < wanted * tree.gap(bound):
                     break
         facts = {"count_branchings": tree.branchings, "cases_finished": self._finishing.finished}
         self._task.log.facts |= facts
