@@ -4,7 +4,7 @@ python benchmarks/rerun.py                    # all that this commit has not yet
 python benchmarks/rerun.py --since 1a2b3c4    # keep the rows of that commit and of later ones
 python benchmarks/rerun.py --sets plans --only "*V9a_t60" --minutes 30
 
-Each run is saved as it ends, so the command can be stopped and started again.
+Each run is saved as it ends, so the command can be stopped with Ctrl-C and started again.
 """
 
 import argparse
@@ -115,7 +115,10 @@ def main() -> None:
         ends = (time.monotonic() - began + run.time_limit) / 60
         in_time = options.minutes is None or ends <= options.minutes
         if chosen and in_time and run not in done and run.set in (options.sets or [run.set]):
-            save(run, solve(run), current[0])
+            plan = solve(run)
+            if plan.run.get("interrupted"):  # A signal ends a solve with a plan that had less time.
+                break
+            save(run, plan, current[0])
     tables.main()
     gaps.main()
 
