@@ -18,8 +18,7 @@ OPENINGS, LARGEST_STRAY = 50, 10
 # Steps whose estimates are closer than this part of the smoothing count as one.
 TIED = 1e-3
 # States are alike if they agree to within these parts of a cargo and of a passage.
-# On a tight instance small differences decide, so a beam beyond this width tells them apart better.
-LEVEL_GRAIN, PERIOD_GRAIN, COARSE_WIDTH = 0.25, 0.3, 500
+LEVEL_GRAIN, PERIOD_GRAIN = 0.25, 0.3
 DEPTHS_BETWEEN_PRUNINGS = 32
 
 
@@ -32,10 +31,12 @@ class BeamSearch:
         smoothing: float,
         width: int,
         seed: int,
+        finer: float = 1.0,
     ) -> None:
+        """`finer` divides the grains within which states are alike."""
         self.data, self.dual, self.start = data, dual, start
         self.smoothing, self.width = smoothing, width
-        self.hub = _make_hub(data, dual, smoothing, width)
+        self.hub = _make_hub(data, dual, smoothing, finer)
         self.parents, self.states = (make_states(data, max(width, OPENINGS)) for _ in range(2))
         self.steps = np.zeros(3 * width + 4 * len(data.vessels) * data.port_count, STEP)
         self.port_values = np.zeros(data.port_count)
@@ -148,7 +149,7 @@ class BeamSearch:
         return routes
 
 
-def _make_hub(data: ProblemData, dual: Lagrangian, smoothing: float, width: int) -> Hub:
+def _make_hub(data: ProblemData, dual: Lagrangian, smoothing: float, finer: float) -> Hub:
     port, ports, horizon = int(data.by_region[0]), data.port_count, data.horizon
     nearest = data.links["periods"][:, port, :ports].min(axis=0)
     nearest[port] = 0
@@ -162,6 +163,6 @@ def _make_hub(data: ProblemData, dual: Lagrangian, smoothing: float, width: int)
     values[:, port, :horizon] = dual.vessel_values[:, port]
     values[:, port, horizon:] = -data.finish_reward * (2 * horizon - 1 - periods[horizon:])
     fleet = np.append(0, np.bincount(data.vessels["kind"]).cumsum())
-    passage, finer = nearest.sum() / (ports - 1), max(width / COARSE_WIDTH, 1) ** 0.5
+    passage = nearest.sum() / (ports - 1)
     grains = LEVEL_GRAIN * dual.cargoes.max() / finer, max(PERIOD_GRAIN * passage / finer, 1.0)
     return Hub(port, fleet, nearest, values, *grains)

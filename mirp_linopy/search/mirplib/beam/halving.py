@@ -29,6 +29,10 @@ PROGRESS_REWARDS = (0.0, 3.0, 10.0)
 # How many trials each round runs, and its share of the budget that is then left.
 ROUNDS = ((8, 0.3), (4, 0.45), (2, 1.0))
 FIRST_WIDTH, LARGEST_WIDTH = 100, 100_000
+# On a tight instance small differences decide, so a wider round than this tells more states apart.
+COARSE_WIDTH = 500
+# Of the budget, for passes of all trials. On a small instance, luck counts as much as width.
+ALL_TRIALS_SHARE = 0.15
 # Budgets are in moves of the annealing. About this many of each take as long as a move.
 OPTIONS_PER_MOVE, STEPS_PER_MOVE = 60, 8
 
@@ -76,6 +80,7 @@ class SuccessiveHalving:
         if not self._opens or moves_left() < FEWEST_ADJUSTMENTS * self._moves_per_adjustment:
             return
         yield from self._price(pool, moves_left, stop)
+        yield from self._widen_all(pool, moves_left, stop)
         pace = self._moves_per_width  # Reckoned at first, and then taken from the budget's fall.
         for count, share in ROUNDS:
             best = sorted(self.trials, key=lambda trial: trial.cost)[:count]
@@ -84,7 +89,7 @@ class SuccessiveHalving:
             budget, turns = moves_left(), threads * max(ceil(len(trials) / threads), 1)
             width = min(int(share * budget / pace / turns), LARGEST_WIDTH)
             if trials and width > FIRST_WIDTH and not stop.is_set():
-                self._run_passes(pool, trials, width, stop)
+                self._run_passes(pool, trials, width, stop, max(width / COARSE_WIDTH, 1) ** 0.5)
                 pace = max((budget - moves_left()) / width / turns, 1)
                 yield
 
@@ -110,9 +115,23 @@ class SuccessiveHalving:
             self._run_passes(pool, trials, FIRST_WIDTH, stop)
             yield
 
-    def _run_passes(self, pool: Executor, trials: list[Trial], width: int, stop: Event) -> None:
+    def _widen_all(
+        self, pool: Executor, moves_left: Callable[[], float], stop: Event
+    ) -> Iterator[None]:
+        kept, width = (1 - ALL_TRIALS_SHARE) * moves_left(), COARSE_WIDTH
+        while width <= LARGEST_WIDTH and not stop.is_set():
+            trials = [trial for trial in self.trials if not trial.exhausted]
+            if not 0 < len(trials) * width * self._moves_per_width <= moves_left() - kept:
+                return
+            self._run_passes(pool, trials, width, stop)
+            width = int(1.5 * width)
+            yield
+
+    def _run_passes(
+        self, pool: Executor, trials: list[Trial], width: int, stop: Event, finer: float = 1.0
+    ) -> None:
         population, data = self.population, self.data
-        results = list(pool.map(partial(self._one_pass, width, stop), trials))
+        results = list(pool.map(partial(self._one_pass, width, finer, stop), trials))
         for trial, (routes, cost, sizes) in zip(trials, results, strict=True):
             trial.cost, trial.exhausted = min(trial.cost, cost), max(sizes) < width
             moves = sum(sizes) * len(data.links) * (data.port_count + 2) // STEPS_PER_MOVE
@@ -123,8 +142,9 @@ class SuccessiveHalving:
                 self.found = sorted([*self.found, Found(routes, cost)], key=lambda f: f.cost)
 
     def _one_pass(
-        self, width: int, stop: Event, trial: Trial
+        self, width: int, finer: float, stop: Event, trial: Trial
     ) -> tuple[Routes | None, float, list[int]]:
-        beam = BeamSearch(self.data, trial.dual, self.start, trial.smoothing, width, self.seed)
+        fixed = self.data, trial.dual, self.start, trial.smoothing
+        beam = BeamSearch(*fixed, width, self.seed, finer)
         routes = beam.run(trial.progress_reward * trial.smoothing, stop)
         return routes, beam.cost, beam.sizes
