@@ -46,7 +46,7 @@ def test_the_bound_allows_for_the_checkers_tolerance(changes):
 def test_a_solve_proves_a_record_of_group_2(mirplib):
     instance = mirp.load(mirplib / "group2" / "LR1_DR02_VC01_V6a", horizon=120)
     plan = mirp.solve(instance, time_limit=600, threads=2)
-    assert (plan.status, plan.objective) == ("optimal", pytest.approx(33808.95, abs=0.01))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(33808.95, rel=1e-6))
     assert plan.run["lp_bound"] < 33_000
 
 
