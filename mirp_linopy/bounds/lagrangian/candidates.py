@@ -9,8 +9,9 @@ from mirp_linopy.bounds.lagrangian.contract import Counts
 
 # A count is tried up to one period in each of so many spans of the horizon, and up to its end.
 SPANS = 4
-# The master's mix is inexact, so a count this near to a whole number is taken to be one.
-WHOLE = 0.05
+# The master's mix is inexact, so a count this near to a whole number is taken to be one. If all
+# are, the second applies: a fiftieth of a voyage may be what keeps a tank from running dry.
+WHOLE, SURELY_WHOLE = 0.05, 0.005
 # Counts over the whole horizon are tried sooner, as no shift in time gets round their branches.
 TOTALS_FIRST = 10
 
@@ -37,15 +38,18 @@ class Pseudocosts:
 
     def candidates(self, mixed: np.ndarray, most: int) -> list[Candidate]:
         """The counts that are fractional in the `mixed` activities, the most promising first."""
+        return self._ranked(mixed, most, WHOLE) or self._ranked(mixed, most, SURELY_WHOLE)
+
+    def _ranked(self, mixed: np.ndarray, most: int, whole: float) -> list[Candidate]:
         events, members, family = self._counts
         so_far = (members @ mixed[events]).cumsum(axis=1)
-        off = np.round(abs(so_far - np.rint(so_far)), 1)
+        off = np.rint(abs(so_far - np.rint(so_far)) / (2 * whole))
         periods = np.column_stack(
             [span[::-1][off[:, span[::-1]].argmax(1)] for span in self._spans]
         )
         values = np.take_along_axis(so_far, periods, axis=1)
-        usable = abs(values - np.rint(values)) > WHOLE
-        usable[:, :-1] &= values[:, -1:] - values[:, :-1] > WHOLE / 2
+        usable = abs(values - np.rint(values)) > whole
+        usable[:, :-1] &= values[:, -1:] - values[:, :-1] > whole / 2
         expected = self._rates() * _moves(values)
         score = merit(expected) * (1 + 1 / (1 + self._tries.max(axis=0)))
         score[:, -1] *= TOTALS_FIRST

@@ -6,6 +6,7 @@ from bounds.mirplib.trees import bound_of, decomposition_of
 from problems.split_cargo.cases import calls_of, program_of, small, solved, verdict_of
 
 import mirp_linopy as mirp
+from mirp_linopy.bounds.lagrangian.candidates import Pseudocosts
 from mirp_linopy.bounds.lagrangian.tree import Tree
 from mirp_linopy.bounds.mirplib.grid import Grid
 
@@ -17,6 +18,14 @@ def test_branching_closes_a_gap_that_the_prices_leave():
     bounds = tree.bounds()
     assert next(bound for bound in bounds if tree.settled) < 1.15 * best < 0
     assert next(bound for bound in bounds if bound > 1.05 * best) <= best + 1e-6
+
+
+@pytest.mark.parametrize(("calls", "branched_on"), [(0.98, {0.98}), (0.999, set())])
+def test_a_mix_that_is_nearly_a_plan_is_still_split(calls, branched_on):
+    decomposition = decomposition_of(mirp.load(small()))
+    counts, mixed = decomposition.counts(), np.zeros(decomposition.rows().matrix.shape[0])
+    mixed[counts.events[0, 2]] = calls
+    assert {each.value for each in Pseudocosts(counts).candidates(mixed, 5)} == branched_on
 
 
 def test_it_proves_that_one_vessel_cannot_serve_two_ports_in_time():
@@ -41,6 +50,11 @@ def test_the_bound_allows_for_the_checkers_tolerance(changes):
     verdict = verdict_of(instance, calls_of(("Ada", "North", 0, full)))
     assert verdict.feasible
     assert bound_of(mirp.load(instance), iterations=1_000) <= verdict.objective + 1e-6
+
+
+def test_it_proves_that_a_tight_fleet_cannot_last_a_year(mirplib):
+    instance = mirp.load(mirplib / "group1" / "LR2_11_DR2_22_VC3_V6a", horizon=360)
+    assert bound_of(instance, iterations=1_000) == inf
 
 
 def test_a_solve_proves_a_record_of_group_2(mirplib):
