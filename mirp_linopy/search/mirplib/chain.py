@@ -34,6 +34,14 @@ class RouteChain:
     def best(self) -> Routes:
         return self._best.copy()
 
+    def excess_by_port(self, solution: Routes) -> np.ndarray:
+        self.start(solution, 1.0, 1.0, 0)
+        self.run(0, 0.0)
+        tanks, ports = (
+            each[: self.data.port_count] for each in (self.state.tanks, self.data.ports)
+        )
+        return tanks["excess"] + np.maximum(tanks["spot"] - ports["spot_total_limit"], 0)
+
     def _arguments(self, moves: int, best_cost: float) -> tuple:
         settings = self.tuning.roulette, moves, self._temperature, self.tuning.strict_weight
         return self.data, self.state, *settings, best_cost, *self._best

@@ -85,7 +85,7 @@ def _ports(instance: xr.Dataset, split_visits: bool) -> np.ndarray:
     count = instance.sizes["port"]
     ports = np.zeros(2 * count + 1, PORT)
     real = ports[:count]
-    real["direction"] = instance.direction
+    real["direction"], real["urgency"] = instance.direction, 1
     real["opening"] = instance.direction * instance.opening_stock
     real["most"] = real["spot_total_limit"] = NEVER
     if split_visits:

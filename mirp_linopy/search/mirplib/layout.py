@@ -21,6 +21,7 @@ PORT = record(
     most=np.float64,
     opening=np.float64,
     spot_total_limit=np.float64,
+    urgency=np.float64,  # A factor on the weight of its excess.
     region_from=np.int64,  # The ports of its region, as a range of `ProblemData.by_region`.
     region_to=np.int64,
 )

@@ -18,7 +18,8 @@ def tank_excess(data: ProblemData, state: SearchState, port: int) -> float:
 @inlined
 def penalised_cost(data: ProblemData, state: SearchState, port: int) -> float:
     totals, spot_cost = state.totals[0], state.tanks[port].spot_cost
-    return totals.spot_share * spot_cost + totals.weight * tank_excess(data, state, port)
+    weight = totals.weight * data.ports[port].urgency
+    return totals.spot_share * spot_cost + weight * tank_excess(data, state, port)
 
 
 @inlined
@@ -29,7 +30,8 @@ def replay(data: ProblemData, state: SearchState, port: int, threshold: float, k
     if tank.first > 0:
         lazy, eager = nodes[tank.first - 1].lazy, nodes[tank.first - 1].eager
     more_spot = more_cost = more_excess = 0.0
-    last, weight, share = tank.last, state.totals[0].weight, state.totals[0].spot_share
+    last, share = tank.last, state.totals[0].spot_share
+    weight = state.totals[0].weight * data.ports[port].urgency
     for period in range(tank.first, data.horizon):
         node = nodes[period]
         change = node.rate - node.moved

@@ -51,3 +51,22 @@ def test_no_move_changes_what_is_moved_before_the_window(instance):
     after = moved(routes, 60)[1]
     assert after[:, :60] == pytest.approx(before[:, :60], abs=1e-6)
     assert after[:, 60:] != pytest.approx(before[:, 60:], abs=1e-6)
+
+
+def test_annealing_serves_the_urgent_port_where_it_cannot_serve_both():
+    late = {"start_time": ("vessel", [0, 8]), "opening_stock": ("port", [150, 20, 20])}
+    searcher = searcher_of(mirp.load(small(**late, spot_limit=0)))
+
+    def excess_if_urgent(port):
+        data = searcher.data._replace(ports=searcher.data.ports.copy())
+        data.ports["urgency"][port] = 100
+        chain = RouteChain(data, searcher.nodes, searcher.tuning, searcher.start)
+        solution = searcher.start
+        for progress in (-0.5, 0, 0.5, 1):
+            chain.start(solution, progress, 1.0, 0)
+            chain.run(20_000, 0.0)
+            solution = chain.current()
+        return chain.excess_by_port(solution)
+
+    north, south = excess_if_urgent(1), excess_if_urgent(2)
+    assert north[1] < south[1] and south[2] < north[2]
