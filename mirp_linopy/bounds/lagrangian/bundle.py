@@ -7,10 +7,10 @@ as inexact as is fast: only `Decomposition.cheapest` must be exact.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from mirp_linopy.bounds.lagrangian.contract import Decomposition, Rows
 from mirp_linopy.bounds.lagrangian.master import compiled_mix
+from mirp_linopy.bounds.lagrangian.vectors import Vectors
 
 SWEEPS = 8
 # The step's factors: after a gain of less or more than half of what the master promised.
@@ -26,13 +26,13 @@ ROUNDING = 1e-11
 class Columns(NamedTuple):
     """The schedules found so far. The weights of a block add up to 1."""
 
-    activities: sparse.csr_array
+    activities: Vectors
     cost: np.ndarray
     block: np.ndarray
     weight: np.ndarray
 
     def at(self, places: np.ndarray) -> "Columns":
-        return Columns(*(part[places] for part in self))
+        return Columns(self.activities.at(places), *(part[places] for part in self[1:]))
 
 
 class Start(NamedTuple):
@@ -45,7 +45,8 @@ class Start(NamedTuple):
     @classmethod
     def of(cls, decomposition: Decomposition, rows: Rows) -> "Start":
         cost, activities = decomposition.cheapest(np.zeros(rows.matrix.shape[0]))
-        columns = Columns(activities, cost, np.arange(len(cost)), np.ones(len(cost)))
+        blocks = np.arange(len(cost))
+        columns = Columns(activities.at(blocks), cost, blocks, np.ones(len(cost)))
         return cls(cost.sum() - ROUNDING * abs(cost).sum(), np.zeros(0), columns)
 
 
@@ -57,7 +58,8 @@ class Bundle:
         self.promise = start.bound  # What the master expects at the latest multipliers.
         self.centre = np.pad(start.multipliers, (0, len(rows.limit) - len(start.multipliers)))
         self._trail, self._step = self.centre.copy(), step
-        self._in_rows = start.columns.activities @ rows.matrix
+        self._matrix = Vectors.of(rows.matrix)
+        self._in_rows = start.columns.activities.times(self._matrix, len(rows.limit))
         self._slack = np.zeros(len(rows.limit) - rows.equalities)
         self._idle = np.zeros(len(start.columns.cost))
         self._random, self._mix = np.random.default_rng(0), compiled_mix()
@@ -68,22 +70,22 @@ class Bundle:
         If they gain nothing, the step gets `shorter`, unless it promised less than `least_promise`.
         """
         multipliers, known = self._solve_master()
-        prices, limit = self.rows.matrix @ multipliers, self.rows.limit
+        prices, limit = self._matrix.dot(multipliers), self.rows.limit
         values, activities = self.decomposition.cheapest(prices)
         terms = abs(values).sum() + abs(multipliers) @ (1 + abs(limit))
         bound = values.sum() - multipliers @ limit - ROUNDING * terms
         self._adapt(multipliers, bound, least_promise, shorter)
         self._drop_idle()
         blocks = np.flatnonzero(values < known - 1e-9 * self.decomposition.unit)
-        new = activities[blocks]
-        self._add(Columns(new, values[blocks] - new @ prices, blocks, np.zeros(len(blocks))))
+        new = activities.at(blocks)
+        self._add(Columns(new, values[blocks] - new.dot(prices), blocks, np.zeros(len(blocks))))
 
     def mixed(self) -> np.ndarray:
         """The activities of the master's mix, which nearly meet the rows."""
-        return self.columns.weight @ self.columns.activities
+        return self.columns.weight @ self.columns.activities.matrix(self.rows.matrix.shape[0])
 
     def paused(self) -> Start:
-        return Start(self.bound, self.centre, self.columns.at(self.columns.weight > 0))
+        return Start(self.bound, self.centre, self.columns.at(np.flatnonzero(self.columns.weight > 0)))
 
     def _solve_master(self) -> tuple[np.ndarray, np.ndarray]:
         """The multipliers to try, and the least that each block's columns cost at them."""
@@ -94,13 +96,12 @@ class Bundle:
         anchor = self.centre + MOMENTUM * (self.centre - self._trail)
         multipliers = anchor - step * self.rows.limit
         order = np.argsort(block, kind="stable")
-        firsts = np.r_[0, np.bincount(block).cumsum()]
+        firsts = np.bincount(block + 1).cumsum()
         draws = self._random.random((SWEEPS, len(firsts) - 1))
-        arrays = in_rows.indptr.astype(np.uint32), in_rows.indices.astype(np.uint32), in_rows.data
         spare = np.zeros(len(anchor))
-        self._mix(arrays, cost, order, firsts, weight, multipliers, self._slack, step, draws, spare)
+        self._mix(in_rows, cost, order, firsts, weight, multipliers, self._slack, step, draws, spare)
         self.promise = cost @ weight + multipliers @ (multipliers - anchor) / step
-        return multipliers, np.minimum.reduceat((cost + in_rows @ multipliers)[order], firsts[:-1])
+        return multipliers, np.minimum.reduceat((cost + in_rows.dot(multipliers))[order], firsts[:-1])
 
     def _adapt(
         self, multipliers: np.ndarray, bound: float, least_promise: float, shorter: float
@@ -118,21 +119,12 @@ class Bundle:
         self._idle = np.where(self.columns.weight > 0, 0, self._idle + 1)
         if self._idle.max() >= 2 * IDLE_ITERATIONS:
             kept = np.flatnonzero(self._idle < IDLE_ITERATIONS)
-            self.columns, self._in_rows = self.columns.at(kept), self._in_rows[kept]
+            self.columns, self._in_rows = self.columns.at(kept), self._in_rows.at(kept)
             self._idle = self._idle[kept]
 
     def _add(self, new: Columns) -> None:
         others = map(np.concatenate, zip(self.columns[1:], new[1:], strict=True))
-        self.columns = Columns(_stacked(self.columns.activities, new.activities), *others)
-        self._in_rows = _stacked(self._in_rows, new.activities @ self.rows.matrix)
+        self.columns = Columns(self.columns.activities.followed_by(new.activities), *others)
+        in_rows = new.activities.times(self._matrix, len(self.rows.limit))
+        self._in_rows = self._in_rows.followed_by(in_rows)
         self._idle = np.concatenate([self._idle, new.weight])
-
-
-def _stacked(top: sparse.csr_array, bottom: sparse.csr_array) -> sparse.csr_array:
-    """`sparse.vstack` takes as long as a small instance's dynamic programmes."""
-    entries = (
-        np.concatenate([top.data, bottom.data]),
-        np.concatenate([top.indices, bottom.indices]),
-        np.concatenate([top.indptr, top.nnz + bottom.indptr[1:]]),
-    )
-    return sparse.csr_array(entries, (top.shape[0] + bottom.shape[0], top.shape[1]))

@@ -5,13 +5,16 @@ activities of a plan's schedules add up to a vector that meets the linking rows.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import linopy
 import numpy as np
 from scipy import sparse
 
 from mirp_linopy.problems.contract import Values
+
+if TYPE_CHECKING:  # numba loads slowly.
+    from mirp_linopy.bounds.lagrangian.vectors import Vectors
 
 
 class Branch(NamedTuple):
@@ -61,10 +64,11 @@ class Decomposition(Protocol):
 
     def counts(self) -> Counts: ...
 
-    def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+    def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, "Vectors"]:
         """For each block, the least cost + prices . activities, and those activities.
 
-        It may range over more schedules than the rules allow, never over fewer.
+        It may range over more schedules than the rules allow, never over fewer. The next call
+        may overwrite the activities.
         """
 
     def surcharges(self, prices: np.ndarray, model: linopy.Model) -> Values:

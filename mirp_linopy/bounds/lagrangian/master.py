@@ -9,18 +9,19 @@ from functools import cache
 
 import numpy as np
 
+from mirp_linopy.bounds.lagrangian.vectors import Vectors
 from mirp_linopy.kernels.compiling import compile_kernel, inlined
 
 
 @cache
 def compiled_mix() -> Callable[..., None]:
-    places, whole, real = np.zeros(1, np.uint32), np.zeros(1, np.int64), np.zeros(1)
-    example = (places, places, real), real, whole, whole, real, real, real, 1.0, real[None], real
+    whole, real = np.zeros(1, np.int64), np.zeros(1)
+    example = Vectors.empty(0, 0), real, whole, whole, real, real, real, 1.0, real[None], real
     return compile_kernel(mix, *example)
 
 
 def mix(
-    columns: tuple[np.ndarray, np.ndarray, np.ndarray],
+    columns: Vectors,
     cost: np.ndarray,
     order: np.ndarray,
     block_starts: np.ndarray,

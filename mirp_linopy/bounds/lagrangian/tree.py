@@ -15,6 +15,7 @@ from mirp_linopy.bounds.lagrangian.bundle import Bundle, Start
 from mirp_linopy.bounds.lagrangian.candidates import Candidate, Pseudocosts, merit
 from mirp_linopy.bounds.lagrangian.contract import Branch, Case, Decomposition
 from mirp_linopy.bounds.lagrangian.master import compiled_mix
+from mirp_linopy.bounds.lagrangian.vectors import kernels
 
 
 class Tempo(NamedTuple):
@@ -69,6 +70,7 @@ class Tree:
         self._decomposition, self._good_enough, self._finish = decomposition, good_enough, finish
         self.settled, self.branchings = False, 0  # Whether the root is; and how many so far.
         compiled_mix()
+        kernels()
 
     @cached_property
     def _pseudocosts(self) -> Pseudocosts:

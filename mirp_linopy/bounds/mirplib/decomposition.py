@@ -7,9 +7,9 @@ from math import prod
 import linopy
 import numpy as np
 import xarray as xr
-from scipy import sparse
 
 from mirp_linopy.bounds.lagrangian.contract import Counts, Rows
+from mirp_linopy.bounds.lagrangian.vectors import Vectors
 from mirp_linopy.bounds.mirplib.data import Data
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Ports, Schedules, Vessels
 from mirp_linopy.bounds.mirplib.links import linking_rows, voyages_and_calls
@@ -51,12 +51,7 @@ class PortsAndVessels:
         self._activities = Activities(*map(np.reshape, numbers, shapes))
 
         entries = 2 * ports.berths.sum() + count + 4 * horizon * len(vessels.group)
-        self._schedules = Schedules(
-            np.zeros(blocks),
-            np.zeros(blocks + 1, np.int32),
-            np.zeros(entries, np.int32),
-            np.zeros(entries),
-        )
+        self._schedules = Schedules(np.zeros(blocks), *Vectors.empty(blocks, entries))
         levels = (ports.most_relief[:, 1:] - ports.least_relief[:, :-1]).max() + 1
         cargo = classes.cargo.max() + 1
         self._prices, spare = np.zeros(self._size), np.zeros((2, max(levels, cargo)))
@@ -70,13 +65,12 @@ class PortsAndVessels:
         so_far = np.zeros_like(vessel_table)
         self._find_surcharges = _compiled(find_surcharges, *routing, so_far, self._by_arc)
 
-    def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+    def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, Vectors]:
         self._prices[:] = prices
         self._plan_ports()
         self._plan_vessels()
         value, starts, activity, amount = self._schedules
-        entries = amount[: starts[-1]], activity[: starts[-1]], starts
-        return value.copy(), sparse.csr_array(entries, (len(value), self._size), copy=True)
+        return value.copy(), Vectors(starts, activity, amount)
 
     def rows(self) -> Rows:
         return linking_rows(self._data, self._kinds, self._activities)
