@@ -52,9 +52,8 @@ def narrowed(program: Program, decomposition: Decomposition, case: Case, cutoff:
     surcharges = program.columns(decomposition.surcharges(case.prices, program.model))
     dropped = case.bound + surcharges > cutoff
     rows, limits = [program.cost], [cutoff]
-    for activities, coefficient, limit in case.branches:
-        ones = program.columns(decomposition.summing(activities, program.model))
-        rows.append(coefficient * np.nan_to_num(ones))
-        limits.append(limit)
+    for branch in case.branches:
+        rows.append(np.nan_to_num(program.columns(decomposition.summing(branch, program.model))))
+        limits.append(branch.limit)
     kept = replace(program, upper=np.where(dropped, 0, program.upper))
     return kept.with_rows(np.array(rows), np.array(limits))

@@ -18,10 +18,10 @@ if TYPE_CHECKING:  # numba loads slowly.
 
 
 class Branch(NamedTuple):
-    """coefficient * the sum of the activities with these numbers <= limit."""
+    """The activities with these numbers, times their weights, add up to at most `limit`."""
 
     activities: np.ndarray
-    coefficient: float
+    weights: np.ndarray
     limit: float
 
 
@@ -33,11 +33,14 @@ class Rows(NamedTuple):
     equalities: int
 
     def with_rows(self, branches: Sequence[Branch]) -> "Rows":
-        added = np.zeros((self.matrix.shape[0], len(branches)))
-        for place, branch in enumerate(branches):
-            added[branch.activities, place] = branch.coefficient
-        matrix = sparse.hstack([self.matrix, sparse.csr_array(added)], format="csr")
-        return Rows(matrix, np.r_[self.limit, [each.limit for each in branches]], self.equalities)
+        if not branches:
+            return self
+        activities, weights, limits = zip(*branches, strict=True)
+        starts = np.r_[0, np.cumsum([len(each) for each in activities])]
+        entries = np.concatenate(weights), np.concatenate(activities), starts
+        added = sparse.csc_array(entries, (self.matrix.shape[0], len(branches)))
+        matrix = sparse.hstack([self.matrix, added.tocsr()], format="csr")
+        return Rows(matrix, np.r_[self.limit, limits], self.equalities)
 
 
 class Case(NamedTuple):
@@ -52,8 +55,14 @@ class Counts(NamedTuple):
     """Sums of activities that are whole in every plan, up to any period."""
 
     events: np.ndarray  # The number of an activity, by (event, period).
-    members: sparse.csr_array  # 1 where a count includes an event.
+    members: sparse.csr_array  # By (count, event): the whole number that an event adds.
     family: np.ndarray  # A number that like counts share.
+
+    def terms(self, count: int, last_period: int) -> tuple[np.ndarray, np.ndarray]:
+        """The activities that it sums, and their weights."""
+        own = slice(*self.members.indptr[count : count + 2])
+        activities = self.events[self.members.indices[own], : last_period + 1]
+        return activities.ravel(), self.members.data[own].repeat(last_period + 1)
 
 
 class Decomposition(Protocol):
@@ -63,6 +72,9 @@ class Decomposition(Protocol):
     def rows(self) -> Rows: ...
 
     def counts(self) -> Counts: ...
+
+    def cuts(self, mixed: np.ndarray) -> list[Branch]:
+        """Rows on counts that every plan keeps, and that the `mixed` activities miss."""
 
     def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, "Vectors"]:
         """For each block, the least cost + prices . activities, and those activities.
@@ -74,5 +86,5 @@ class Decomposition(Protocol):
     def surcharges(self, prices: np.ndarray, model: linopy.Model) -> Values:
         """By how much a plan that uses a variable must exceed the bound: its reduced cost."""
 
-    def summing(self, activities: np.ndarray, model: linopy.Model) -> Values:
-        """The coefficients by which the variables add up to these activities of a count."""
+    def summing(self, branch: Branch, model: linopy.Model) -> Values:
+        """The coefficients of the variables in the row of a branch on a count."""

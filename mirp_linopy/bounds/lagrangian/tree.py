@@ -1,12 +1,12 @@
 """Best-first branching on counts, with a Lagrangian bound at each node.
 
-A branch is one more linking row, so the blocks' dynamic programmes never change.
+A branch or a cut is one more linking row, so the blocks' dynamic programmes never change.
 """
 
 import heapq
 from collections.abc import Callable, Generator, Iterator
 from functools import cached_property
-from math import floor, inf
+from math import floor, inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +44,8 @@ BRANCH_WEIGHT = 3.0  # As of a linking row.
 
 class Node(NamedTuple):
     start: Start
-    branches: tuple[Branch, ...]
+    branches: tuple[Branch, ...]  # With the cuts.
+    depth: int = 0
 
     @property
     def bound(self) -> float:
@@ -96,12 +97,12 @@ class Tree:
             others = open_nodes[0].bound if open_nodes else inf
             step = self._step(node) if node.branches else ROOT_STEP * decomposition.unit
             bundle = Bundle(decomposition, linking.with_rows(node.branches), node.start, step)
-            for _ in self._settle(bundle, others, NODE if node.branches else ROOT):
+            for _ in self._settle(bundle, others, NODE if node.depth else ROOT):
                 yield min(bundle.bound, others)
-            node = Node(bundle.paused(), node.branches)
-            children, self.settled = [node], True
+            node = node._replace(start=bundle.paused())
+            children = [node]
             if node.bound <= others and node.bound < self._target:
-                children = yield from self._split(node, bundle)
+                children = self._cut(node, bundle) or (yield from self._split(node, bundle))
                 if not children:
                     return
             for child in children:
@@ -124,13 +125,21 @@ class Tree:
             if bundle.bound > others or gained <= tempo.settled * self.gap(bundle.bound):
                 return
 
+    def _cut(self, node: Node, bundle: Bundle) -> list[Node]:
+        """The node with the cuts that its mix misses; nothing if there are none."""
+        # The mix is inexact, so it may also miss those that the node has.
+        known = {_key(branch) for branch in node.branches}
+        cuts = [cut for cut in self._decomposition.cuts(bundle.mixed()) if _key(cut) not in known]
+        return [node._replace(branches=(*node.branches, *cuts))] if cuts else []
+
     def _split(self, node: Node, bundle: Bundle) -> Generator[float, None, list[Node]]:
         """What takes the place of a settled node; nothing if it can be taken no further."""
+        self.settled = True
         worth, children = yield from self._branch(node, bundle)
         if worth < WORTHWHILE * self.gap(node.bound):
             case = Case(node.branches, bundle.rows.matrix @ bundle.centre, node.bound)
             if (bound := self._finish(case)) >= self._target:
-                return [Node(node.start._replace(bound=bound), node.branches)]
+                return [node._replace(start=node.start._replace(bound=bound))]
         self.branchings += bool(children)
         return children
 
@@ -153,7 +162,7 @@ class Tree:
                 if not promising:
                     break
                 gains.append(gain)
-                children.append(Node(trial.paused(), (*node.branches, branch)))
+                children.append(Node(trial.paused(), (*node.branches, branch), node.depth + 1))
             if len(children) == 2 and (worth := float(merit(np.array(gains)))) > best:
                 best, chosen, in_vain = worth, children, 0
         return best, chosen
@@ -176,8 +185,11 @@ class Tree:
         return gain, True
 
 
+def _key(branch: Branch) -> tuple[bytes, bytes, float]:
+    return branch.activities.tobytes(), branch.weights.tobytes(), branch.limit
+
+
 def _branch_of(candidate: Candidate, side: int) -> Branch:
-    below = floor(candidate.value)
-    if side:
-        return Branch(candidate.activities, -BRANCH_WEIGHT, -BRANCH_WEIGHT * (below + 1))
-    return Branch(candidate.activities, BRANCH_WEIGHT, BRANCH_WEIGHT * below)
+    scale = (-1) ** side * BRANCH_WEIGHT / sqrt(candidate.weights.max())
+    limit = floor(candidate.value) + side
+    return Branch(candidate.activities, scale * candidate.weights, scale * limit)

@@ -30,7 +30,7 @@ class Data:
         self.spot_limit = self._by_period("spot_limit", np.inf)
         self.spot_total = np.full(len(self.direction), np.inf)
         if split:
-            self.spot_total = instance.spot_total_limit.values + self.tolerance
+            self.spot_total = instance.spot_total_limit.values
         self.least_relief, self.most_relief = self._relief()
         at_loading_port = self.direction[mirplib.start_ports(instance)] > 0
         aboard = instance.opening_cargo.values
@@ -77,7 +77,8 @@ class Data:
     @cached_property
     def grid(self) -> Grid:
         limits = self.least_relief, self.most_relief, self.least_quantity, self.most_quantity
-        others = np.concatenate([np.ravel(each) for each in (*limits, self.spot_limit, self.due)])
+        spot = self.spot_limit, self.spot_total
+        others = np.concatenate([np.ravel(each) for each in (*limits, *spot, self.due)])
         return Grid.of(self.sizes, others, int(self._affordable_levels))
 
     def ports(self) -> Ports:

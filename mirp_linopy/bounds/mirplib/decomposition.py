@@ -1,15 +1,16 @@
 """Ports and vessels as the blocks of a Lagrangian bound."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from math import prod
 
 import linopy
 import numpy as np
 import xarray as xr
 
-from mirp_linopy.bounds.lagrangian.contract import Counts, Rows
+from mirp_linopy.bounds.lagrangian.contract import Branch, Counts, Rows
 from mirp_linopy.bounds.lagrangian.vectors import Vectors
+from mirp_linopy.bounds.mirplib.cuts import Cuts
 from mirp_linopy.bounds.mirplib.data import Data
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Ports, Schedules, Vessels
 from mirp_linopy.bounds.mirplib.links import linking_rows, voyages_and_calls
@@ -78,21 +79,29 @@ class PortsAndVessels:
     def counts(self) -> Counts:
         return voyages_and_calls(self._data, self._classes, self._activities)
 
+    def cuts(self, mixed: np.ndarray) -> list[Branch]:
+        # Without parts, a port's own programme knows that cargo comes in whole vessels.
+        return self._cuts.missed(mixed) if self._data.split else []
+
+    @cached_property
+    def _cuts(self) -> Cuts:
+        return Cuts(self._data, self._classes, self._activities)
+
     def surcharges(self, prices: np.ndarray, model: linopy.Model) -> Values:
         self._prices[:] = prices
         self._find_surcharges()
         return on_variables(self._data, model, self._by_arc)
 
-    def summing(self, activities: np.ndarray, model: linopy.Model) -> Values:
-        counted, ones = np.isin(np.arange(self._size), activities), np.zeros_like(self._by_arc)
-        lane = self._classes.lane
-        ones[..., :CALL] = (counted[self._activities.voyage][:, lane]).swapaxes(2, 3)
-        ones[..., :CALL] *= lane[:, None] > 0
-        ones[..., CALL] = counted[self._activities.call]
+    def summing(self, branch: Branch, model: linopy.Model) -> Values:
+        weights = np.bincount(branch.activities, branch.weights, self._size)
+        lane, by_arc = self._classes.lane, np.zeros_like(self._by_arc)
+        by_arc[..., :CALL] = (weights[self._activities.voyage][:, lane]).swapaxes(2, 3)
+        by_arc[..., :CALL] *= lane[:, None] > 0
+        by_arc[..., CALL] = weights[self._activities.call]
         if not self._data.split:  # Its model has no variable for a call, which it makes on leaving.
-            ones[..., :CALL] += ones[..., CALL, None] * (lane[:, None] > 0)
-            ones[..., FINISH] = ones[..., CALL]
-        return on_variables(self._data, model, ones)
+            by_arc[..., :CALL] += by_arc[..., CALL, None] * (lane[:, None] > 0)
+            by_arc[..., FINISH] = by_arc[..., CALL]
+        return on_variables(self._data, model, by_arc)
 
 
 def _compiled(kernel: Callable[..., None], *arguments: object) -> Callable[[], None]:

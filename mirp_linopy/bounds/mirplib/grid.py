@@ -15,6 +15,8 @@ MOST_LEVELS, USUAL_LEVELS = 600, 300
 # A quantity within this many levels of a whole one is that one, but for rounding.
 NOISE = 1e-7
 ENDLESS = 2**40
+# A lot of which the largest cargo has more is too small for counting in lots to tell anything.
+MOST_LOTS = 60
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,9 @@ class Grid:
         """The coarsest that holds all quantities or, failing that, a fine one for the cargoes."""
         largest = float(cargoes.max())
         levels = np.arange(1, max(min(most_levels, MOST_LEVELS), 1) + 1)
-
-        def holding(quantities: np.ndarray) -> np.ndarray:
-            fitting = levels
-            for share in np.unique(quantities[np.isfinite(quantities)]) / largest:
-                fitting = fitting[abs(share * fitting - np.rint(share * fitting)) < NOISE]
-            return fitting
-
-        if len(exact := holding(np.r_[cargoes, others])):
+        if len(exact := _holding(np.r_[cargoes, others] / largest, levels)):
             return cls(largest / exact[0])
-        usable = whole if len(whole := holding(cargoes)) else levels
+        usable = whole if len(whole := _holding(cargoes / largest, levels)) else levels
         return cls(largest / usable[abs(usable - USUAL_LEVELS).argmin()])
 
     def down(self, quantity: ArrayLike) -> np.ndarray:
@@ -50,3 +45,17 @@ class Grid:
     @staticmethod
     def _whole(levels: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(np.clip(levels, -ENDLESS, ENDLESS), np.int64)
+
+
+def whole_lots(cargoes: np.ndarray) -> np.ndarray | None:
+    """Each cargo in the largest lot that divides them all: 4, 5, 6 for 200, 250, 300."""
+    shares = cargoes / cargoes.max()
+    lots = _holding(shares, np.arange(1, MOST_LOTS + 1))
+    return np.rint(shares * lots[0]) if len(lots) else None
+
+
+def _holding(shares: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Those numbers of levels of which each of the shares is a whole number."""
+    for share in np.unique(shares[np.isfinite(shares)]):
+        levels = levels[abs(share * levels - np.rint(share * levels)) < NOISE]
+    return levels

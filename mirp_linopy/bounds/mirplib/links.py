@@ -8,12 +8,15 @@ from scipy import sparse
 
 from mirp_linopy.bounds.lagrangian.contract import Counts, Rows
 from mirp_linopy.bounds.mirplib.data import Data
+from mirp_linopy.bounds.mirplib.grid import whole_lots
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Kinds
 
 # A row's weight sets how fast its multiplier moves. An operation has 1, and a full cargo this.
 CARGO_WEIGHT = 3
 # Each size of window is so many times the last, and has its length to this power as its weight.
 WINDOW_GROWTH, WINDOW_POWER = 4, 0.1
+# Cargo is counted too, on these voyages.
+BY_CARGO = "laden", "ballast", "arrivals"
 
 
 def linking_rows(data: Data, kinds: Kinds, activities: Activities) -> Rows:
@@ -40,28 +43,27 @@ def linking_rows(data: Data, kinds: Kinds, activities: Activities) -> Rows:
         length *= WINDOW_GROWTH
     equalities, limited = sum(block.shape[0] for block in rows), np.isfinite(data.spot_total)
     rows.append(unit[activities.spot[limited]] * CARGO_WEIGHT / full)
-    totals = data.spot_total[limited] / data.grid.step * CARGO_WEIGHT / full
+    totals = data.grid.up(data.spot_total[limited]) * CARGO_WEIGHT / full
     matrix = sparse.vstack(rows).T.tocsr()
     matrix.eliminate_zeros()
     return Rows(matrix, np.r_[np.zeros(equalities), totals], equalities)
 
 
 def voyages_and_calls(data: Data, classes: Classes, activities: Activities) -> Counts:
-    """Each of `_selections`, for the whole fleet and for each class."""
+    """Each of `_selections`, for the whole fleet and for each class, and some by their cargo."""
     events = np.concatenate([activities.call, activities.voyage], axis=1)
-    groups = np.vstack([np.ones(len(events)), np.eye(len(events))]).astype(bool)
+    fleets = [("", np.ones(len(events))), *((" of a class", each) for each in np.eye(len(events)))]
     selections = [each for each in _selections(data, classes) if each[1].any()]
-    families, members = [], []
-    for place, group in enumerate(groups):
-        for family, chosen in selections:
-            families.append(f"{family} of a class" if place else family)
-            members.append(np.flatnonzero(np.outer(group, chosen)))
-    kept = np.flatnonzero(~pd.Index([each.tobytes() for each in members]).duplicated())
-    columns = np.concatenate([members[count] for count in kept])
-    starts = np.r_[0, np.cumsum([len(members[count]) for count in kept])]
-    events = events.reshape(-1, data.horizon)
-    matrix = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(kept), len(events)))
-    return Counts(events, matrix, pd.factorize(np.array(families)[kept])[0])
+    counts = [(family + of, fleet, chosen) for of, fleet in fleets for family, chosen in selections]
+    # Voyages can shift between classes, and so dodge a branch on any one. Their cargo cannot.
+    if (lots := whole_lots(data.sizes)) is not None:
+        cargoes = lots[classes.whole_kind]
+        counts += [(f"{name} cargo", cargoes, each) for name, each in selections if name in BY_CARGO]
+    rows = [sparse.csr_array(np.outer(fleet, chosen).reshape(1, -1)) for _, fleet, chosen in counts]
+    keys = pd.Index([row.indices.tobytes() + row.data.tobytes() for row in rows])
+    kept = np.flatnonzero(~keys.duplicated())
+    families = pd.factorize(np.array([family for family, _, _ in counts])[kept])[0]
+    return Counts(events.reshape(-1, data.horizon), sparse.vstack(rows, "csr")[kept], families)
 
 
 def _selections(data: Data, classes: Classes) -> Iterator[tuple[str, np.ndarray]]:

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 import pytest
 from bounds.mirplib.fractional import fractional
-from bounds.mirplib.trees import bound_of, decomposition_of
+from bounds.mirplib.trees import bound_of, decomposition_of, row_of
 from problems.split_cargo.cases import program_of, solved, tiny
 from problems.split_cargo.enumeration import optimum
 from solving.units import in_units
@@ -46,12 +46,10 @@ def test_data_that_fits_no_grid_keeps_its_optimum_by_highs(seed):
 
 def case_of(solution, program, decomposition, rng):
     """Random prices, with a branch that holds a random count at what `solution` has."""
-    events, members, _ = decomposition.counts()
-    counted = events[
-        members[[rng.integers(members.shape[0])]].indices, : rng.integers(3, 8)
-    ].ravel()
-    ones = np.nan_to_num(program.columns(decomposition.summing(counted, program.model)))
-    branches = tuple(Branch(counted, sign, sign * round(ones @ solution)) for sign in (1, -1))
+    counts = decomposition.counts()
+    counted, weights = counts.terms(rng.integers(len(counts.family)), rng.integers(2, 7))
+    value = round(row_of(Branch(counted, weights, 0), program, decomposition) @ solution)
+    branches = tuple(Branch(counted, sign * weights, sign * value) for sign in (1, -1))
     rows = decomposition.rows().with_rows(branches)
     multipliers = rng.normal(size=len(rows.limit)) * rng.choice([0, 0.03, 0.3])
     multipliers[-2:] = rng.choice([0, 30], 2)
