@@ -19,7 +19,6 @@ TOTALS_FIRST = 10
 class Candidate(NamedTuple):
     place: tuple[int, int]  # Of the count, and of the span.
     activities: np.ndarray  # Those that it sums.
-    weights: np.ndarray
     value: float
     sides: np.ndarray  # 0 for down and 1 for up; first the one that is expected to gain less.
 
@@ -60,7 +59,7 @@ class Pseudocosts:
         return [
             Candidate(
                 (count, span),
-                *self._counts.terms(count, periods[count, span]),
+                self._counts.activities(count, periods[count, span]),
                 values[count, span],
                 np.argsort(expected[:, count, span]),
             )

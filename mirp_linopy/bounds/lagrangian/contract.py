@@ -55,14 +55,12 @@ class Counts(NamedTuple):
     """Sums of activities that are whole in every plan, up to any period."""
 
     events: np.ndarray  # The number of an activity, by (event, period).
-    members: sparse.csr_array  # By (count, event): the whole number that an event adds.
+    members: sparse.csr_array  # 1 where a count includes an event.
     family: np.ndarray  # A number that like counts share.
 
-    def terms(self, count: int, last_period: int) -> tuple[np.ndarray, np.ndarray]:
-        """The activities that it sums, and their weights."""
+    def activities(self, count: int, last_period: int) -> np.ndarray:
         own = slice(*self.members.indptr[count : count + 2])
-        activities = self.events[self.members.indices[own], : last_period + 1]
-        return activities.ravel(), self.members.data[own].repeat(last_period + 1)
+        return self.events[self.members.indices[own], : last_period + 1].ravel()
 
 
 class Decomposition(Protocol):
@@ -87,4 +85,4 @@ class Decomposition(Protocol):
         """By how much a plan that uses a variable must exceed the bound: its reduced cost."""
 
     def summing(self, branch: Branch, model: linopy.Model) -> Values:
-        """The coefficients of the variables in the row of a branch on a count."""
+        """The coefficients of the variables in the row of a branch or a cut."""

@@ -6,7 +6,7 @@ A branch or a cut is one more linking row, so the blocks' dynamic programmes nev
 import heapq
 from collections.abc import Callable, Generator, Iterator
 from functools import cached_property
-from math import floor, inf, sqrt
+from math import floor, inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -190,6 +190,5 @@ def _key(branch: Branch) -> tuple[bytes, bytes, float]:
 
 
 def _branch_of(candidate: Candidate, side: int) -> Branch:
-    scale = (-1) ** side * BRANCH_WEIGHT / sqrt(candidate.weights.max())
-    limit = floor(candidate.value) + side
-    return Branch(candidate.activities, scale * candidate.weights, scale * limit)
+    weight, counted = (-1) ** side * BRANCH_WEIGHT, candidate.activities
+    return Branch(counted, np.full(len(counted), weight), weight * (floor(candidate.value) + side))

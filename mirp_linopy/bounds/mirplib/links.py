@@ -8,15 +8,12 @@ from scipy import sparse
 
 from mirp_linopy.bounds.lagrangian.contract import Counts, Rows
 from mirp_linopy.bounds.mirplib.data import Data
-from mirp_linopy.bounds.mirplib.grid import whole_lots
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Kinds
 
 # A row's weight sets how fast its multiplier moves. An operation has 1, and a full cargo this.
 CARGO_WEIGHT = 3
 # Each size of window is so many times the last, and has its length to this power as its weight.
 WINDOW_GROWTH, WINDOW_POWER = 4, 0.1
-# Cargo is counted too, on these voyages.
-BY_CARGO = "laden", "ballast", "arrivals"
 
 
 def linking_rows(data: Data, kinds: Kinds, activities: Activities) -> Rows:
@@ -50,20 +47,21 @@ def linking_rows(data: Data, kinds: Kinds, activities: Activities) -> Rows:
 
 
 def voyages_and_calls(data: Data, classes: Classes, activities: Activities) -> Counts:
-    """Each of `_selections`, for the whole fleet and for each class, and some by their cargo."""
+    """Each of `_selections`, for the whole fleet and for each class."""
     events = np.concatenate([activities.call, activities.voyage], axis=1)
-    fleets = [("", np.ones(len(events))), *((" of a class", each) for each in np.eye(len(events)))]
+    groups = np.vstack([np.ones(len(events)), np.eye(len(events))]).astype(bool)
     selections = [each for each in _selections(data, classes) if each[1].any()]
-    counts = [(family + of, fleet, chosen) for of, fleet in fleets for family, chosen in selections]
-    # Voyages can shift between classes, and so dodge a branch on any one. Their cargo cannot.
-    if (lots := whole_lots(data.sizes)) is not None:
-        cargoes = lots[classes.whole_kind]
-        counts += [(f"{name} cargo", cargoes, each) for name, each in selections if name in BY_CARGO]
-    rows = [sparse.csr_array(np.outer(fleet, chosen).reshape(1, -1)) for _, fleet, chosen in counts]
-    keys = pd.Index([row.indices.tobytes() + row.data.tobytes() for row in rows])
-    kept = np.flatnonzero(~keys.duplicated())
-    families = pd.factorize(np.array([family for family, _, _ in counts])[kept])[0]
-    return Counts(events.reshape(-1, data.horizon), sparse.vstack(rows, "csr")[kept], families)
+    families, members = [], []
+    for place, group in enumerate(groups):
+        for family, chosen in selections:
+            families.append(f"{family} of a class" if place else family)
+            members.append(np.flatnonzero(np.outer(group, chosen)))
+    kept = np.flatnonzero(~pd.Index([each.tobytes() for each in members]).duplicated())
+    columns = np.concatenate([members[count] for count in kept])
+    starts = np.r_[0, np.cumsum([len(members[count]) for count in kept])]
+    events = events.reshape(-1, data.horizon)
+    matrix = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(kept), len(events)))
+    return Counts(events, matrix, pd.factorize(np.array(families)[kept])[0])
 
 
 def _selections(data: Data, classes: Classes) -> Iterator[tuple[str, np.ndarray]]:

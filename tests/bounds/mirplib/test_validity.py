@@ -47,7 +47,8 @@ def test_data_that_fits_no_grid_keeps_its_optimum_by_highs(seed):
 def case_of(solution, program, decomposition, rng):
     """Random prices, with a branch that holds a random count at what `solution` has."""
     counts = decomposition.counts()
-    counted, weights = counts.terms(rng.integers(len(counts.family)), rng.integers(2, 7))
+    counted = counts.activities(rng.integers(len(counts.family)), rng.integers(2, 7))
+    weights = np.ones(len(counted))
     value = round(row_of(Branch(counted, weights, 0), program, decomposition) @ solution)
     branches = tuple(Branch(counted, sign * weights, sign * value) for sign in (1, -1))
     rows = decomposition.rows().with_rows(branches)
