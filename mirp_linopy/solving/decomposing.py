@@ -7,14 +7,21 @@ from mirp_linopy.bounds.lagrangian.contract import Decomposition
 from mirp_linopy.solving.finishing import Finishing
 from mirp_linopy.solving.task import Task
 
-# The tree may always have this share of the time limit, or what is beyond the search's own seconds.
-OWN_SHARE, SEARCH_SECONDS = 0.1, 120
+# The tree may always have this share of the time limit. It may also have what is beyond the seconds
+# in which the search, on all threads together, makes nearly all its gains.
+OWN_SHARE, SEARCH_SECONDS = 0.1, 300
 # It is judged by how much of the gap it closed in the latter half of its time. With more than the
 # first share it outstays its own time, and with less than the second it leaves early.
 FAST, STALLED = 0.15, 0.003
 # The first branching may take seconds before it gains, so it never leaves early within these.
 UNJUDGED_SECONDS = 30
 SECONDS_BETWEEN_OFFERS = 0.25
+
+
+def own_seconds(task: Task) -> float:
+    """How long the tree may keep one thread, even if it gains slowly."""
+    limit, threads = task.budget.time_limit, task.settings.threads
+    return min(max(OWN_SHARE * limit, threads * limit - SEARCH_SECONDS), threads * limit / 2)
 
 
 class Decomposing:
@@ -47,7 +54,7 @@ class Decomposing:
 
     def _offer_bounds(self, ends: float, only_root: bool) -> None:
         budget, incumbent, tree = self._task.budget, self._task.incumbent, self._tree
-        own = max(OWN_SHARE * budget.time_limit, budget.time_limit - SEARCH_SECONDS)
+        own = own_seconds(self._task)
         began, times, bounds, bound = budget.seconds, [0.0], [-inf], -inf
         for bound in self._bounds:
             used = budget.seconds - began

@@ -12,7 +12,7 @@ from mirp_linopy.core.waiting import Abandoned, Condition
 from mirp_linopy.search.contract import Searcher
 from mirp_linopy.solving.bounding import bound
 from mirp_linopy.solving.branching import branch, try_to_prove
-from mirp_linopy.solving.decomposing import Decomposing
+from mirp_linopy.solving.decomposing import Decomposing, own_seconds
 from mirp_linopy.solving.diagnosis import explain, screen
 from mirp_linopy.solving.incumbent import Incumbent
 from mirp_linopy.solving.polishing import polish, polishing_seconds
@@ -79,7 +79,7 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
         if settings.steady:
             beside = partial(bound, task, STEADY_BOUNDING_SHARE * budget.time_limit)
         else:
-            beside = partial(_bound_and_prove, task, small, Decomposing.of(task))
+            beside = partial(_bound_and_prove, task, small, Decomposing.of(task), ends)
         search(task, searcher, ends, stop, beside)
     if task.incumbent.infeasible:
         return
@@ -94,16 +94,23 @@ def _led_by_search(task: Task, searcher: Searcher) -> None:
         _prove(task, budget.seconds_left, settings.threads)
 
 
-def _bound_and_prove(task: Task, small: bool, decomposing: Decomposing | None) -> None:
+def _bound_and_prove(
+    task: Task, small: bool, decomposing: Decomposing | None, search_ends: float
+) -> None:
     budget, share = task.budget, BOUNDING_SHARE / (1 if task.settings.threads > 1 else 2)
     ends = budget.seconds + share * budget.seconds_left
-    bound(task, (ends - budget.seconds) * (LP_SHARE if decomposing else 1), alone=not decomposing)
+    _bound_by_lp(task, ends, decomposing)
     if small:
         if decomposing:
             decomposing.run(ends, only_root=True)
         _prove(task, min(PROVING_SHARE * budget.time_limit, ends - budget.seconds), threads=1)
     if decomposing:
-        decomposing.run(ends)
+        decomposing.run(max(ends, min(budget.seconds + own_seconds(task), search_ends)))
+
+
+def _bound_by_lp(task: Task, ends: float, decomposing: Decomposing | None) -> None:
+    seconds = (ends - task.budget.seconds) * (LP_SHARE if decomposing else 1)
+    bound(task, seconds, alone=not decomposing)
 
 
 def _prove(task: Task, seconds: float, threads: int) -> None:
@@ -133,7 +140,12 @@ def _led_by_solver(task: Task, plain: Task, searcher: Searcher | None) -> None:
         if task.extension:
             _fit_to_extension(task, plain)
     if method == "auto":
-        bound(task, STARTING_SHARE * budget.seconds_left)
+        # An extension may change the costs, of which a decomposition knows nothing.
+        decomposing = None if task.extension or _is_small(task) else Decomposing.of(task)
+        ends = budget.seconds + STARTING_SHARE * budget.seconds_left
+        _bound_by_lp(task, ends, decomposing)
+        if decomposing:
+            decomposing.run(ends)
     if method != "search" and budget.seconds_left and not task.incumbent.infeasible:
         if method == "auto" and task.settings.solver == "highs":
             task = replace(task, formulation=task.tightest, model_file=None)

@@ -4,6 +4,7 @@
 """
 
 import os
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -42,6 +43,25 @@ def test_data_that_fits_no_grid_keeps_its_optimum_by_highs(seed):
         assert case.bound <= best + 1e-6
         left = narrowed(program, decomposition, case, best + 1e-6)
         assert solved(left)[0] == pytest.approx(best, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(CASES))
+def test_no_cut_rules_out_a_plan(seed):
+    instance, rng = with_a_plan(seed), np.random.default_rng(seed)
+    program, decomposition = program_of(instance), decomposition_of(instance)
+    size = decomposition.rows().matrix.shape[0]
+    cuts = [cut for most in (0, 0.05, 1) for cut in decomposition.cuts(most * rng.random(size))]
+    assert cuts
+    for cut in cuts:
+        worst = -solved(replace(program, cost=-row_of(cut, program, decomposition)))[0]
+        assert worst <= cut.limit + 1e-6
+
+
+def with_a_plan(seed):
+    """The first in a series of `split-cargo` instances that has one. Odd series are fractional."""
+    make = fractional if seed % 2 else tiny
+    series = (mirp.load(make("split-cargo", 100 * seed + each, horizon=8)) for each in range(100))
+    return next(each for each in series if solved(program_of(each))[0] < inf)
 
 
 def case_of(solution, program, decomposition, rng):
