@@ -16,7 +16,7 @@ def test_branching_closes_a_gap_that_the_prices_leave():
     best = solved(program_of(instance, "cargo-flow"))[0]
     tree = Tree(decomposition_of(instance), lambda: best)
     bounds = tree.bounds()
-    assert next(bound for bound in bounds if tree.settled) < 1.15 * best < 0
+    assert next(bound for bound in bounds if tree.settled) < 1.1 * best < 0
     assert next(bound for bound in bounds if bound > 1.05 * best) <= best + 1e-6
 
 

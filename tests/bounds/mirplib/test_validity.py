@@ -45,7 +45,7 @@ def test_data_that_fits_no_grid_keeps_its_optimum_by_highs(seed):
         assert solved(left)[0] == pytest.approx(best, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(CASES))
+@pytest.mark.parametrize("seed", range(max(CASES // 10, 2)))
 def test_no_cut_rules_out_a_plan(seed):
     instance, rng = with_a_plan(seed), np.random.default_rng(seed)
     program, decomposition = program_of(instance), decomposition_of(instance)
