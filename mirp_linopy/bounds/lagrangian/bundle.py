@@ -85,7 +85,8 @@ class Bundle:
         return self.columns.weight @ self.columns.activities.matrix(self.rows.matrix.shape[0])
 
     def paused(self) -> Start:
-        return Start(self.bound, self.centre, self.columns.at(np.flatnonzero(self.columns.weight > 0)))
+        used = np.flatnonzero(self.columns.weight > 0)
+        return Start(self.bound, self.centre, self.columns.at(used))
 
     def _solve_master(self) -> tuple[np.ndarray, np.ndarray]:
         """The multipliers to try, and the least that each block's columns cost at them."""
@@ -98,10 +99,11 @@ class Bundle:
         order = np.argsort(block, kind="stable")
         firsts = np.bincount(block + 1).cumsum()
         draws = self._random.random((SWEEPS, len(firsts) - 1))
-        spare = np.zeros(len(anchor))
-        self._mix(in_rows, cost, order, firsts, weight, multipliers, self._slack, step, draws, spare)
+        slack, spare = self._slack, np.zeros(len(anchor))
+        self._mix(in_rows, cost, order, firsts, weight, multipliers, slack, step, draws, spare)
         self.promise = cost @ weight + multipliers @ (multipliers - anchor) / step
-        return multipliers, np.minimum.reduceat((cost + in_rows.dot(multipliers))[order], firsts[:-1])
+        priced = cost + in_rows.dot(multipliers)
+        return multipliers, np.minimum.reduceat(priced[order], firsts[:-1])
 
     def _adapt(
         self, multipliers: np.ndarray, bound: float, least_promise: float, shorter: float
