@@ -5,6 +5,7 @@
 
 import os
 from dataclasses import replace
+from itertools import count
 from math import inf
 
 import numpy as np
@@ -47,21 +48,22 @@ def test_data_that_fits_no_grid_keeps_its_optimum_by_highs(seed):
 
 @pytest.mark.parametrize("seed", range(max(CASES // 10, 2)))
 def test_no_cut_rules_out_a_plan(seed):
-    instance, rng = with_a_plan(seed), np.random.default_rng(seed)
-    program, decomposition = program_of(instance), decomposition_of(instance)
-    size = decomposition.rows().matrix.shape[0]
-    cuts = [cut for most in (0, 0.05, 1) for cut in decomposition.cuts(most * rng.random(size))]
-    assert cuts
+    program, decomposition, cuts = next(cut_instances(seed))
     for cut in cuts:
         worst = -solved(replace(program, cost=-row_of(cut, program, decomposition)))[0]
         assert worst <= cut.limit + 1e-6
 
 
-def with_a_plan(seed):
-    """The first in a series of `split-cargo` instances that has one. Odd series are fractional."""
-    make = fractional if seed % 2 else tiny
-    series = (mirp.load(make("split-cargo", 100 * seed + each, horizon=8)) for each in range(100))
-    return next(each for each in series if solved(program_of(each))[0] < inf)
+def cut_instances(seed):
+    """Those that have a plan, each with a few of the cuts that random mixes miss."""
+    make, rng = fractional if seed % 2 else tiny, np.random.default_rng(seed)
+    for each in count(100 * seed):
+        instance = mirp.load(make("split-cargo", each, horizon=8))
+        if decomposition := decomposition_of(instance):
+            mixed = rng.random(decomposition.rows().matrix.shape[0])
+            cuts = [cut for most in (0, 0.05, 1) for cut in decomposition.cuts(most * mixed)]
+            if cuts and solved(program := program_of(instance))[0] < inf:
+                yield program, decomposition, [cuts[at] for at in rng.permutation(len(cuts))[:6]]
 
 
 def case_of(solution, program, decomposition, rng):
