@@ -6,8 +6,8 @@ That is the cheapest way there, found here, plus the cheapest way on, from `fill
 import numpy as np
 
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes, Kinds, Vessels
-from mirp_linopy.bounds.mirplib.steps import shift, shift_within
-from mirp_linopy.bounds.mirplib.vessels import AFTER, BEFORE, cheaper, fill_costs_to_go
+from mirp_linopy.bounds.mirplib.steps import shift
+from mirp_linopy.bounds.mirplib.vessels import AFTER, BEFORE, cheaper, fill_costs_to_go, move_a_part
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.kernels.compiling import inlined
 
@@ -83,12 +83,7 @@ def _call(
     if kinds.least[of] <= kinds.most[of]:
         cost = call + classes.whole_cost[at] + prices[activities.operation[of]]
         after[-1] = min(before[0], before[cargo[1] - cargo[0]]) + cost
-    for kind in range(kinds.wholes, kinds.least.shape[1]):
-        of = port, kind, period
-        most = min(kinds.most[of], classes.largest_part[group])
-        cost = call + prices[activities.operation[of]]
-        per_level = classes.part_cost[port, period] + prices[activities.quantity[of]]
-        shift_within(after, before, kinds.least[of], most, cost, per_level, spare)
+    move_a_part(after, before, at, call, classes, kinds, activities, prices, spare)
 
 
 @inlined

@@ -95,12 +95,30 @@ def fill_costs_to_go(
                 cost = classes.whole_cost[group, port, period] + prices[activities.operation[at]]
                 for due in range(cargo[0], levels):
                     before[due] = min(before[due], after[0] + call + cost)
-            for kind in range(kinds.wholes, kinds.least.shape[1]):
-                at = port, kind, period
-                most = min(kinds.most[at], classes.largest_part[group])
-                cost = call + prices[activities.operation[at]]
-                per_level = classes.part_cost[port, period] + prices[activities.quantity[at]]
-                shift_within(before, after, kinds.least[at], most, cost, per_level, spare)
+            here = group, port, period
+            move_a_part(before, after, here, call, classes, kinds, activities, prices, spare)
+
+
+@inlined
+def move_a_part(
+    costs: np.ndarray,
+    others: np.ndarray,
+    here: tuple[int, int, int],
+    call: float,
+    classes: Classes,
+    kinds: Kinds,
+    activities: Activities,
+    prices: np.ndarray,
+    spare: np.ndarray,
+) -> None:
+    """Lower `costs` where a `call` that moves a part leads to one of the `others` for less."""
+    group, port, period = here
+    for kind in range(kinds.wholes, kinds.least.shape[1]):
+        at = port, kind, period
+        most = min(kinds.most[at], classes.largest_part[group])
+        cost = call + prices[activities.operation[at]]
+        per_level = classes.part_cost[port, period] + prices[activities.quantity[at]]
+        shift_within(costs, others, kinds.least[at], most, cost, per_level, spare)
 
 
 @inlined
