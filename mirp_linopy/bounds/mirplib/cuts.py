@@ -12,7 +12,7 @@ import numpy as np
 
 from mirp_linopy.bounds.lagrangian.contract import Branch
 from mirp_linopy.bounds.mirplib.data import Data
-from mirp_linopy.bounds.mirplib.grid import whole_lots
+from mirp_linopy.bounds.mirplib.grid import common_lots
 from mirp_linopy.bounds.mirplib.layout import Activities, Classes
 from mirp_linopy.problems.shared import mirplib
 
@@ -36,8 +36,7 @@ class Need(NamedTuple):
 class Cuts:
     def __init__(self, data: Data, classes: Classes, activities: Activities) -> None:
         self._sizes, self._needs = data.sizes, list(_needs(data, classes, activities))
-        lots = whole_lots(data.sizes)
-        self._divisors = data.sizes if lots is None else np.r_[data.sizes[0] / lots[0], data.sizes]
+        self._divisors = np.r_[common_lots(data.sizes)[:1], data.sizes]
 
     def missed(self, mixed: np.ndarray) -> list[Branch]:
         """For each need, the rounding of it that the `mixed` activities miss most."""

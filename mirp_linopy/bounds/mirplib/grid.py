@@ -47,11 +47,9 @@ class Grid:
         return np.ascontiguousarray(np.clip(levels, -ENDLESS, ENDLESS), np.int64)
 
 
-def whole_lots(cargoes: np.ndarray) -> np.ndarray | None:
-    """Each cargo in the largest lot that divides them all: 4, 5, 6 for 200, 250, 300."""
-    shares = cargoes / cargoes.max()
-    lots = _holding(shares, np.arange(1, MOST_LOTS + 1))
-    return np.rint(shares * lots[0]) if len(lots) else None
+def common_lots(cargoes: np.ndarray) -> np.ndarray:
+    """The lots that divide every cargo, the largest first: 50, 25 and so on for 200, 250, 300."""
+    return cargoes.max() / _holding(cargoes / cargoes.max(), np.arange(1, MOST_LOTS + 1))
 
 
 def _holding(shares: np.ndarray, levels: np.ndarray) -> np.ndarray:
