@@ -8,7 +8,7 @@ from mirp_linopy.solving.finishing import Finishing
 from mirp_linopy.solving.task import Task
 
 # The tree may always have this share of the time limit. It may also have what is beyond the seconds
-# in which the search, on all threads together, makes nearly all its gains.
+# that are kept for the search, on all threads together.
 OWN_SHARE, SEARCH_SECONDS = 0.1, 300
 # It is judged by how much of the gap it closed in the latter half of its time. With more than the
 # first share it outstays its own time, and with less than the second it leaves early.
