@@ -20,15 +20,14 @@ from mirp_linopy.search.mirplib.routes import Routes
 from mirp_linopy.search.mirplib.sharing import Sharing
 from mirp_linopy.search.mirplib.tuning import Tuning
 
-MEMBERS, MOVES_PER_CALL, SPAN = 6, 20_000, (-0.15, 1.0)
+MEMBERS, MOVES_PER_CALL, SPAN = 4, 15_000, (-0.15, 1.0)
 # For each visit off the target: by how many round trips a stage raises its toll.
 TOLL = 3.0
-# A cycle is given up if no member is on its target after so many stages.
-PATIENCE = 22
 # With more sizes and regions than make so many targets, the tolls never get all counts right.
 MOST_TARGETS = 10
-# The best target is aimed at again, up to so often, if it came within this part of a round trip.
-REPEATS, CLOSE = 8, 0.1
+# A cycle misses even a good target one time in three, so more follow the first round. They go to
+# the best target if it came within so many round trips of the best plan, and else to each in turn.
+REPEATS, CLOSE = 8, 1.0
 
 
 class Steered(NamedTuple):
@@ -80,16 +79,16 @@ class Aiming:
         self._moves = MEMBERS * MOVES_PER_CALL * tuning.calls
 
     def run(self, effort: Effort, moves_left: Callable[[], float]) -> Iterator[None]:
-        """Try each target once, and the best again. A better plan goes to the population."""
+        """Try each target once, and some again. A better plan goes to the population."""
         targets = self.targets(self._population.best.solution)
-        scores = []
+        scores = np.full(len(targets), NEVER)
         for turn in range(len(targets) + REPEATS if 0 < len(targets) <= MOST_TARGETS else 0):
             if moves_left() < self._moves or effort.stop.is_set():
                 return
-            if turn < len(targets):
-                scores.append((yield from self.cycle(effort, targets[turn])))
-            elif min(scores) < self._population.best.cost + CLOSE * self._voyage:
-                yield from self.cycle(effort, targets[np.argmin(scores)])
+            close = scores.min() < self._population.best.cost + CLOSE * self._voyage
+            aim = scores.argmin() if close and turn >= len(targets) else turn % len(targets)
+            score = yield from self.cycle(effort, targets[aim])
+            scores[aim] = min(scores[aim], score)
 
     def targets(self, routes: Routes) -> list[np.ndarray]:
         """Its visits, with one more to a discharging region, in place of a smaller one or none."""
@@ -108,18 +107,12 @@ class Aiming:
 
     def cycle(self, effort: Effort, target: np.ndarray) -> Generator[None, None, float]:
         """Returns the score of its best member."""
-        whole, sharing = self._population, self._sharing
-        new_chain = partial(SteeredChain, self._new_chain, sharing, target)
+        whole = self._population
+        new_chain = partial(SteeredChain, self._new_chain, self._sharing, target)
         seed, starts = int(whole.random.integers(2**63)), [self._start] * MEMBERS
         aimed = Population(new_chain, self._start, seed, whole.lengths, whole.negligible)
-        stages = aimed.cycle(
-            effort.pool, starts, lambda _: self._moves // STAGES, effort.stop, SPAN
-        )
-        for stage, _ in enumerate(stages):
-            yield
-            misses = (_surplus(sharing, each.solution.routes, target) for each in aimed.members)
-            if stage >= PATIENCE and all(map(np.any, misses)):
-                break
+        stage_moves = self._moves // STAGES
+        yield from aimed.cycle(effort.pool, starts, lambda _: stage_moves, effort.stop, SPAN)
         whole.moves += aimed.moves
         if aimed.best.cost < NEVER:
             whole.adopt(aimed.best.solution.routes)

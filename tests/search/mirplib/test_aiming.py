@@ -1,8 +1,10 @@
+from math import inf
+
 import pytest
 from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
-from mirp_linopy.search.mirplib.aiming import Aiming
+from mirp_linopy.search.mirplib.aiming import REPEATS, Aiming
 
 
 @pytest.fixture(scope="module")
@@ -43,3 +45,25 @@ def test_every_target_delivers_more_in_one_step(instance):
         assert (sizes @ change).sum() > 0
         assert abs(change).sum() <= 2
         assert not change[:, ~searcher.sharing.discharging].any()
+
+
+@pytest.mark.parametrize(("round_trips_off", "is_close"), [(0.8, True), (3, False)])
+def test_a_target_that_was_missed_is_aimed_at_again(instance, round_trips_off, is_close):
+    """A cycle that leaves one cargo undelivered ends about 0.8 round trips off."""
+    searcher, aimed_at = searcher_of(instance), []
+    aiming = aiming_of(searcher)
+
+    def cycle(_, target):
+        aimed_at.append(targets.index(target.tolist()))
+        off = round_trips_off if aimed_at[-1] == 1 else 4
+        yield
+        return searcher.best_cost + off * searcher.tuning.voyage
+
+    with effort_of(iterations=500_000) as effort:
+        list(searcher.first_plan(effort, 600))
+        targets = [each.tolist() for each in aiming.targets(searcher.population.best.solution)]
+        aiming.cycle = cycle
+        list(aiming.run(effort, lambda: inf))
+    first_round = list(range(len(targets)))
+    again = [1] * REPEATS if is_close else (first_round * REPEATS)[:REPEATS]
+    assert aimed_at == first_round + again
