@@ -13,7 +13,7 @@ import numpy as np
 
 from mirp_linopy.kernels.arrays import NEVER
 from mirp_linopy.search.annealing.chain import Outcome
-from mirp_linopy.search.annealing.population import STAGES, Population
+from mirp_linopy.search.annealing.population import STAGES, Member, Population
 from mirp_linopy.search.contract import Effort
 from mirp_linopy.search.mirplib.chain import RouteChain
 from mirp_linopy.search.mirplib.routes import Routes
@@ -28,6 +28,8 @@ MOST_TARGETS = 10
 # A cycle misses even a good target one time in three, so more follow the first round. They go to
 # the best target if it came within so many round trips of the best plan, and else to each in turn.
 REPEATS, CLOSE = 8, 1.0
+
+Keep = Callable[[Member[Routes]], None]
 
 
 class Steered(NamedTuple):
@@ -78,26 +80,26 @@ class Aiming:
         self._start, self._voyage = Steered(start, np.zeros(sharing.shape)), tuning.voyage
         self._moves = MEMBERS * MOVES_PER_CALL * tuning.calls
 
-    def run(self, effort: Effort, moves_left: Callable[[], float]) -> Iterator[None]:
+    @property
+    def applies(self) -> bool:
+        return self._population.best.cost < NEVER and len(self._steps()) <= MOST_TARGETS
+
+    def run(self, effort: Effort, moves_left: Callable[[], float], keep: Keep) -> Iterator[None]:
         """Try each target once, and some again. A better plan goes to the population."""
         targets = self.targets(self._population.best.solution)
         scores = np.full(len(targets), NEVER)
-        for turn in range(len(targets) + REPEATS if 0 < len(targets) <= MOST_TARGETS else 0):
+        for turn in range(len(targets) + REPEATS):
             if moves_left() < self._moves or effort.stop.is_set():
                 return
             close = scores.min() < self._population.best.cost + CLOSE * self._voyage
             aim = scores.argmin() if close and turn >= len(targets) else turn % len(targets)
-            score = yield from self.cycle(effort, targets[aim])
+            score = yield from self.cycle(effort, targets[aim], keep)
             scores[aim] = min(scores[aim], score)
 
     def targets(self, routes: Routes) -> list[np.ndarray]:
         """Its visits, with one more to a discharging region, in place of a smaller one or none."""
-        sizes = range(self._sharing.shape[0])
-        changes = [*combinations(sizes, 2), *((None, size) for size in sizes)]
         targets = []
-        for (smaller, larger), region in product(
-            changes, np.flatnonzero(self._sharing.discharging)
-        ):
+        for (smaller, larger), region in self._steps():
             target = self._sharing.visits(routes)
             target[larger, region] += 1
             if smaller is not None:
@@ -105,8 +107,13 @@ class Aiming:
             targets.append(target)
         return [target for target in targets if target.min() >= 0]
 
-    def cycle(self, effort: Effort, target: np.ndarray) -> Generator[None, None, float]:
-        """Returns the score of its best member."""
+    def _steps(self) -> list[tuple[tuple[int | None, int], int]]:
+        sizes = range(self._sharing.shape[0])
+        changes = [*combinations(sizes, 2), *((None, size) for size in sizes)]
+        return list(product(changes, np.flatnonzero(self._sharing.discharging)))
+
+    def cycle(self, effort: Effort, target: np.ndarray, keep: Keep) -> Generator[None, None, float]:
+        """Returns the score of its best member. `keep` gets its best plan, on the target or not."""
         whole = self._population
         new_chain = partial(SteeredChain, self._new_chain, self._sharing, target)
         seed, starts = int(whole.random.integers(2**63)), [self._start] * MEMBERS
@@ -116,6 +123,7 @@ class Aiming:
         whole.moves += aimed.moves
         if aimed.best.cost < NEVER:
             whole.adopt(aimed.best.solution.routes)
+            keep(Member(aimed.best.solution.routes, score=aimed.best.cost, excess=0.0))
         return min((member.score for member in aimed.members), default=NEVER)
 
 

@@ -19,9 +19,12 @@ from mirp_linopy.search.mirplib.sharing import Sharing
 
 MOVES_PER_CALL = 8_000  # To cool one plan.
 STAGES, NOISY_STAGES = 30, 9
-NOISES = (0.0, 0.3, 0.7, 1.5)  # The spread of the noise, in round trips.
+NOISES = (0.3, 0.7, 1.5)  # The spread of the noise, in round trips.
 HOTTEST_NOISE, COLDEST_NOISE, COOLED = 0.0, 0.4, 0.9  # As progress along the tuning's ramps.
 MEAN_RANK = 3  # Of the niche that a trial starts from.
+# A plan soon slips out of a niche that only just has one, so that niche is searched by many short
+# trials and not by a long cycle. These have no noise, start cooler, and favour the best niches.
+PLAIN_SHARE, PLAIN_HEAT, PLAIN_MEAN_RANK = 1 / 3, 0.4, 1
 
 
 class Niches:
@@ -36,6 +39,7 @@ class Niches:
     ) -> None:
         self.population, self.sharing, self.new_chain = population, sharing, new_chain
         self.trial_moves = MOVES_PER_CALL * calls
+        self._stage_moves = self.trial_moves // (STAGES + NOISY_STAGES)
         self.kept: dict[bytes, Member[Routes]] = {}
 
     def ranked(self) -> list[Member[Routes]]:
@@ -55,27 +59,33 @@ class Niches:
             count = int(min(moves_left() / self.trial_moves, at_once))
             if count < 1:
                 return
-            ranked = self.ranked()
-            ranks = population.random.exponential(MEAN_RANK, count).astype(int) % len(ranked)
-            starts = [ranked[rank].solution for rank in ranks]
-            results = pool.map(partial(self._try, stop), starts, population.random.spawn(count))
+            trial = partial(self._try, stop, self.ranked())
+            results = pool.map(trial, population.random.spawn(count))
             for member in population.count_in(list(results)):
                 self.keep(member)
             yield
 
-    def _try(self, stop: Event, routes: Routes, random: np.random.Generator) -> Run[Routes]:
-        run, moves = self.population.run, self.trial_moves // (STAGES + NOISY_STAGES)
-        member, best, made = Member(routes), Found(routes), 0
+    def _try(
+        self, stop: Event, ranked: list[Member[Routes]], random: np.random.Generator
+    ) -> Run[Routes]:
+        if random.random() < PLAIN_SHARE:
+            return self._cool(stop, _drawn(ranked, PLAIN_MEAN_RANK, random), PLAIN_HEAT, random)
+        member, made = Member(_drawn(ranked, MEAN_RANK, random)), 0
         heat = random.uniform(HOTTEST_NOISE, COLDEST_NOISE)
-        noisy = self.new_chain(self._noisy_data(random))
-        seeds = iter(random.integers(2**63, size=NOISY_STAGES + STAGES).tolist())
+        run, noisy = self.population.run, self.new_chain(self._noisy_data(random))
         for progress in np.linspace(heat, heat + 0.1, NOISY_STAGES):
             # A plan found here has a false cost.
-            member, _, more = run(progress, moves, stop, member, next(seeds), noisy)
+            member, _, more = run(progress, self._stage_moves, stop, member, _seed(random), noisy)
             made += more
-        member = Member(member.solution)
-        for progress in np.linspace(max(heat, 0.25), COOLED, STAGES):
-            member, found, more = run(progress, moves, stop, member, next(seeds))
+        member, best, more = self._cool(stop, member.solution, max(heat, 0.25), random)
+        return member, best, made + more
+
+    def _cool(
+        self, stop: Event, routes: Routes, heat: float, random: np.random.Generator
+    ) -> Run[Routes]:
+        run, member, best, made = self.population.run, Member(routes), Found(routes), 0
+        for progress in np.linspace(heat, COOLED, STAGES):
+            member, found, more = run(progress, self._stage_moves, stop, member, _seed(random))
             best, made = min(best, found, key=lambda found: found.cost), made + more
         return member, best, made
 
@@ -85,3 +95,11 @@ class Niches:
         if random.integers(2):
             tolls -= tolls.mean(axis=0)
         return self.sharing.with_tolls(tolls * random.choice(NOISES))
+
+
+def _drawn(ranked: list[Member[Routes]], mean_rank: float, random: np.random.Generator) -> Routes:
+    return ranked[int(random.exponential(mean_rank)) % len(ranked)].solution
+
+
+def _seed(random: np.random.Generator) -> int:
+    return int(random.integers(2**63))

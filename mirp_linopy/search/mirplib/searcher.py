@@ -1,12 +1,12 @@
 """The search as the pipeline sees it: annealing, with niches or a beam search where they apply."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 import xarray as xr
 
 from mirp_linopy.kernels.arrays import NEVER
-from mirp_linopy.search.annealing.population import Member, Population
+from mirp_linopy.search.annealing.population import Population
 from mirp_linopy.search.annealing.schedule import COOLING, REHEAT_SHARE, Schedule
 from mirp_linopy.search.annealing.searcher import AnnealingSearcher
 from mirp_linopy.search.contract import Effort, Unsupported
@@ -29,7 +29,7 @@ POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
 QUENCHING, QUENCH_SHARE = (1.0, 2.4), 0.2
 # Niches take this share of the budget, if that pays for enough trials to be worth it.
 NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
-AIMING_SHARE = 0.6  # Of that, at most.
+AIMING_SHARE = 0.23  # It comes out of the long cycle's share, as the trials need all of theirs.
 
 
 class MirplibSearcher(AnnealingSearcher[Routes]):
@@ -88,20 +88,24 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
         niches = Niches(self.population, self.sharing, self.tuning.calls, self.new_chain)
         affordable = NICHE_SHARE * schedule.moves_left() / niches.trial_moves
         niche_share = NICHE_SHARE * (self.data.split_visits and affordable >= FEWEST_TRIALS)
-        yield from schedule.cycle(1 - REHEAT_SHARE - niche_share, [self.start], COOLING)
+        aiming = Aiming(self.population, self.start, self.new_chain, self.sharing, self.tuning)
+        aiming_share = AIMING_SHARE * (niche_share > 0 and aiming.applies)
+        later = aiming_share + niche_share + REHEAT_SHARE
+        yield from schedule.cycle(1 - later, [self.start], COOLING)
         if niche_share:
-            yield from self._explore(niches, schedule, niche_share / (niche_share + REHEAT_SHARE))
+            until_reheat = schedule.part(1 - REHEAT_SHARE / later)
+            for member in self.population.members:
+                niches.keep(member)
+            if aiming_share:
+                moves_left = schedule.part(aiming_share / later)
+                yield from aiming.run(schedule.effort, moves_left, niches.keep)
+            yield from self._explore(niches, schedule, until_reheat)
         yield from schedule.reheat(niches.ranked(), 1 - QUENCH_SHARE)
 
-    def _explore(self, niches: Niches, schedule: Schedule[Routes], share: float) -> Iterator[None]:
-        """Other ways to share the voyages: by aim where there are few, and then by chance."""
-        population, effort, moves_left = self.population, schedule.effort, schedule.part(share)
-        for member in population.members:
-            niches.keep(member)
-        if population.best.cost < NEVER:
-            aiming = Aiming(population, self.start, self.new_chain, self.sharing, self.tuning)
-            yield from aiming.run(effort, schedule.part(AIMING_SHARE * share))
-            niches.keep(Member(population.best.solution, score=population.best.cost, excess=0.0))
+    def _explore(
+        self, niches: Niches, schedule: Schedule[Routes], moves_left: Callable[[], float]
+    ) -> Iterator[None]:
+        population, effort = self.population, schedule.effort
         last = population.moves + MOST_TRIALS * niches.trial_moves
         yield from niches.explore(
             effort.pool,

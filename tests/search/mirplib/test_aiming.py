@@ -18,11 +18,11 @@ def aiming_of(searcher):
 
 
 def test_a_cycle_finds_a_plan_with_its_counts_and_no_toll_in_its_cost(instance):
-    usual, aimed = searcher_of(instance), searcher_of(instance)
+    usual, aimed, kept = searcher_of(instance), searcher_of(instance), []
     with effort_of(iterations=500_000) as effort:
         list(usual.first_plan(effort, 600))
         target = usual.sharing.visits(usual.population.best.solution)
-        list(aiming_of(aimed).cycle(effort, target))
+        list(aiming_of(aimed).cycle(effort, target, kept.append))
     best = aimed.population.best
     verdict, discharging = verdict_on(aimed, best.solution), aimed.sharing.discharging
     assert verdict.violations == ()
@@ -30,6 +30,7 @@ def test_a_cycle_finds_a_plan_with_its_counts_and_no_toll_in_its_cost(instance):
         best.cost, abs=0.05 * verdict.costs["spot market"] + 1e-4
     )
     assert (aimed.sharing.visits(best.solution) == target)[:, discharging].all()
+    assert [member.score for member in kept] == [pytest.approx(best.cost, abs=0.1)]
 
 
 def test_every_target_delivers_more_in_one_step(instance):
@@ -53,7 +54,7 @@ def test_a_target_that_was_missed_is_aimed_at_again(instance, round_trips_off, i
     searcher, aimed_at = searcher_of(instance), []
     aiming = aiming_of(searcher)
 
-    def cycle(_, target):
+    def cycle(_effort, target, _keep):
         aimed_at.append(targets.index(target.tolist()))
         off = round_trips_off if aimed_at[-1] == 1 else 4
         yield
@@ -63,7 +64,7 @@ def test_a_target_that_was_missed_is_aimed_at_again(instance, round_trips_off, i
         list(searcher.first_plan(effort, 600))
         targets = [each.tolist() for each in aiming.targets(searcher.population.best.solution)]
         aiming.cycle = cycle
-        list(aiming.run(effort, lambda: inf))
+        list(aiming.run(effort, lambda: inf, keep=None))
     first_round = list(range(len(targets)))
     again = [1] * REPEATS if is_close else (first_round * REPEATS)[:REPEATS]
     assert aimed_at == first_round + again
