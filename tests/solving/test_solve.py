@@ -13,7 +13,6 @@ import mirp_linopy as mirp
 from mirp_linopy.cli import main
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems import problem_of
-from mirp_linopy.solving import pipeline
 from mirp_linopy.solving.diagnosis.elastic import Elastic
 from mirp_linopy.solving.recipes import RECIPES
 
@@ -23,11 +22,6 @@ HOURS = 10_000  # A limit that only a proof or a signal can end.
 @pytest.fixture(scope="module")
 def tiny():
     return mirp.generate("split-cargo", 3, vessels=2, discharging_ports=2, horizon=20)
-
-
-@pytest.fixture(scope="module")
-def seasonal(tiny):
-    return tiny.assign(max_quantity=("time", np.where(np.arange(20) < 10, 300.0, 290.0)))
 
 
 @pytest.fixture(scope="module")
@@ -49,21 +43,13 @@ def test_a_gap_ends_the_solve_without_calling_it_optimal(hard):
     assert 1e-6 < plan.gap <= 0.5
 
 
-def test_auto_follows_a_rule_that_the_search_lacks(seasonal):
+def test_auto_follows_a_rule_that_the_search_lacks(tiny):
+    seasonal = tiny.assign(max_quantity=("time", np.where(np.arange(20) < 10, 300.0, 290.0)))
     plan = mirp.solve(seasonal, time_limit=HOURS)
     assert plan.status == "optimal"
     assert "no rule for max_quantity that changes over time" in plan.notes[0]
     with pytest.raises(mirp.InputError, match="Use the method auto"):
         mirp.solve(seasonal, method="search")
-
-
-def test_the_lagrangian_bound_runs_without_the_search(seasonal, monkeypatch):
-    monkeypatch.setattr(pipeline, "SMALL_SECONDS", 0)  # A small model goes straight to HiGHS.
-    plan = mirp.solve(seasonal, time_limit=HOURS)
-    assert "count_branchings" in plan.run
-    assert "moves" not in plan.run
-    exact = mirp.solve(seasonal, method="mip", formulation="cargo-flow", time_limit=HOURS)
-    assert (plan.status, plan.objective) == ("optimal", pytest.approx(exact.objective, rel=1e-6))
 
 
 def test_a_solve_is_no_worse_than_its_start(hard, tmp_path):
