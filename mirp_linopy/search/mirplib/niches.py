@@ -5,7 +5,6 @@ many moves at once. Here noise on the voyage costs pushes a plan to another, and
 """
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
 from functools import partial
 from threading import Event
 
@@ -13,11 +12,13 @@ import numpy as np
 
 from mirp_linopy.search.annealing.chain import Chain
 from mirp_linopy.search.annealing.population import Found, Member, Population, Run
+from mirp_linopy.search.contract import Effort
 from mirp_linopy.search.mirplib.layout import ProblemData
 from mirp_linopy.search.mirplib.routes import Routes
 from mirp_linopy.search.mirplib.sharing import Sharing
 
 MOVES_PER_CALL = 8_000  # To cool one plan.
+MOST_TRIALS = 1_000
 STAGES, NOISY_STAGES = 30, 9
 NOISES = (0.3, 0.7, 1.5)  # The spread of the noise, in round trips.
 HOTTEST_NOISE, COLDEST_NOISE, COOLED = 0.0, 0.4, 0.9  # As progress along the tuning's ramps.
@@ -51,16 +52,17 @@ class Niches:
             self.kept[niche] = member
 
     def explore(
-        self, pool: Executor, at_once: int, moves_left: Callable[[], float], stop: Event
+        self, effort: Effort, at_once: int, moves_left: Callable[[], float]
     ) -> Iterator[None]:
         """Rounds of up to `at_once` trials, yielding after each."""
         population = self.population
-        while self.kept and not stop.is_set():
-            count = int(min(moves_left() / self.trial_moves, at_once))
+        last = population.moves + MOST_TRIALS * self.trial_moves
+        while self.kept and not effort.stop.is_set():
+            count = int(min(min(moves_left(), last - population.moves) / self.trial_moves, at_once))
             if count < 1:
                 return
-            trial = partial(self._try, stop, self.ranked())
-            results = pool.map(trial, population.random.spawn(count))
+            trial = partial(self._try, effort.stop, self.ranked())
+            results = effort.pool.map(trial, population.random.spawn(count))
             for member in population.count_in(list(results)):
                 self.keep(member)
             yield

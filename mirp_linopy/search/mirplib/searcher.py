@@ -1,6 +1,6 @@
 """The search as the pipeline sees it: annealing, with niches or a beam search where they apply."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 import xarray as xr
@@ -28,7 +28,7 @@ POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
 # The last of the budget goes far colder, where only the small costs that break ties still count.
 QUENCHING, QUENCH_SHARE = (1.0, 2.4), 0.2
 # Niches take this share of the budget, if that pays for enough trials to be worth it.
-NICHE_SHARE, FEWEST_TRIALS, MOST_TRIALS = 0.45, 40, 1_000
+NICHE_SHARE, FEWEST_TRIALS = 0.45, 40
 AIMING_SHARE = 0.23  # It comes out of the long cycle's share, as the trials need all of theirs.
 
 
@@ -99,17 +99,5 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
             if aiming_share:
                 moves_left = schedule.part(aiming_share / later)
                 yield from aiming.run(schedule.effort, moves_left, niches.keep)
-            yield from self._explore(niches, schedule, until_reheat)
+            yield from niches.explore(schedule.effort, 4 * schedule.batch, until_reheat)
         yield from schedule.reheat(niches.ranked(), 1 - QUENCH_SHARE)
-
-    def _explore(
-        self, niches: Niches, schedule: Schedule[Routes], moves_left: Callable[[], float]
-    ) -> Iterator[None]:
-        population, effort = self.population, schedule.effort
-        last = population.moves + MOST_TRIALS * niches.trial_moves
-        yield from niches.explore(
-            effort.pool,
-            4 * schedule.batch,
-            lambda: min(moves_left(), last - population.moves),
-            effort.stop,
-        )

@@ -9,19 +9,18 @@ from mirp_linopy.search.mirplib.niches import Niches
 TRIALS = 8
 
 
-def explore(threads):
+def explore(threads, noisy_chain=None):
     instance = mirp.generate("split-cargo", 2, vessels=4, discharging_regions=2, horizon=40)
     searcher = searcher_of(instance)
-    niches = Niches(
-        searcher.population, searcher.sharing, searcher.tuning.calls, searcher.new_chain
-    )
+    new_chain = noisy_chain or searcher.new_chain
+    niches = Niches(searcher.population, searcher.sharing, searcher.tuning.calls, new_chain)
     niches.keep(Member(searcher.start))
 
     def moves_left():
         return TRIALS * niches.trial_moves - searcher.moves
 
     with effort_of(threads=threads) as effort:
-        list(niches.explore(effort.pool, 4, moves_left, effort.stop))
+        list(niches.explore(effort, 4, moves_left))
     return searcher, niches
 
 
@@ -58,3 +57,9 @@ def test_a_niche_counts_the_visits_of_each_size_to_each_region(explored):
 def test_niches_are_the_same_on_any_threads(explored):
     one, two = ([member.score for member in each.ranked()] for _, each in (explore(1), explored))
     assert one == two
+
+
+def test_plain_trials_find_a_plan_without_noise(monkeypatch):
+    monkeypatch.setattr("mirp_linopy.search.mirplib.niches.PLAIN_SHARE", 1)
+    searcher, _ = explore(2, noisy_chain=lambda _: pytest.fail("A plain trial has noisy costs."))
+    assert verdict_on(searcher, searcher.population.best.solution).violations == ()
