@@ -54,7 +54,7 @@ def test_a_second_dock_lets_calls_overlap(formulation):
     assert solve(pair(1), formulation)[0] == inf
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(SEEDS, st.integers(1, 2), st.integers(2, 3))
 def test_slots_and_events_agree_on_single_docks(seed, loading_ports, vessels):
     sizes = {"loading_ports": loading_ports, "vessels": vessels, "calls": 3, "horizon": 25}

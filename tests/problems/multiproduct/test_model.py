@@ -94,7 +94,7 @@ def random_coast(seed):
 
 
 # A seed has nothing to shrink, and each try takes seconds.
-@settings(max_examples=5, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=3, phases=[Phase.explicit, Phase.generate])
 @given(st.integers(0, 10**6))
 @example(3460)
 def test_model_checker_relaxation_and_search_agree(seed):

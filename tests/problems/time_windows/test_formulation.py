@@ -1,18 +1,17 @@
-"""Optima known by hand or by enumeration. `optimum` also has the checker confirm each cost."""
+"""Optima known by hand. `optimum` also has the checker confirm each cost."""
 
 from math import inf
 
-import numpy as np
 import pandas as pd
 import pytest
 from problems.time_windows.cases import HOLD, PORT, TANK, calls, completed, optimum, shuttle, solve
-from problems.time_windows.enumeration import TWO_SPEEDS, cheapest_single_trip
+from problems.time_windows.enumeration import TWO_SPEEDS
 
 from mirp_linopy.formats.program import Program
 from mirp_linopy.problems.time_windows import PROBLEM
 from mirp_linopy.problems.time_windows.generator import draw
 
-VESSEL, TIME = ("vessel",), ("time",)
+TIME = ("time",)
 BOTH_PRODUCTS = {"rate": (PORT, [0, 10]), "opening_stock": (TANK, [[100, 100], [20, 50]])}
 
 BY_HAND = {
@@ -83,16 +82,6 @@ BY_HAND = {
 @pytest.mark.parametrize(("changes", "cost"), BY_HAND.values(), ids=BY_HAND)
 def test_optimum_by_hand(changes, cost):
     assert optimum(shuttle(**changes)) == cost
-
-
-def test_optimum_under_windows_equals_enumeration_and_is_never_below_that_without():
-    rng = np.random.default_rng(0)  # tests/solving/test_proofs.py draws more of these.
-    travel, cost = [rng.uniform(1.3, 2.3), rng.uniform(0.5, 1.5)], [100, 150]
-    opens, closes = rng.uniform(0, 0.4), rng.uniform(0.5, 1)
-    fleet = TWO_SPEEDS | {"travel_time": (VESSEL, travel), "max_visits": 1}
-    with_windows = optimum(shuttle(**fleet, window_opens=opens, window_closes=closes))
-    assert with_windows == cheapest_single_trip(travel, cost, opens, closes)
-    assert with_windows >= optimum(shuttle(**fleet)) == cheapest_single_trip(travel, cost, 0, 1)
 
 
 @pytest.mark.parametrize("sizes", [(3, 2, 2, 2, 10), (2, 1, 1, 1, 8), (5, 3, 3, 2, 12)])
