@@ -29,6 +29,8 @@ POLISHING = (0.85, 1.3)  # The beam's plans are too good to be melted.
 QUENCHING, QUENCH_SHARE = (1.0, 2.4), 0.2
 # Niches take this share of the budget, if that pays for enough trials to be worth it.
 NICHE_SHARE, FEWEST_TRIALS = 0.45, 40
+# Where sizes can trade regions, the long cycle has at least so many members, to try several ways.
+TRADING_MEMBERS = 8
 AIMING_SHARE = 0.23  # It comes out of the long cycle's share, as the trials need all of theirs.
 
 
@@ -91,7 +93,8 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
         aiming = Aiming(self.population, self.start, self.new_chain, self.sharing, self.tuning)
         aiming_share = AIMING_SHARE * (niche_share > 0 and aiming.applies)
         later = aiming_share + niche_share + REHEAT_SHARE
-        yield from schedule.cycle(1 - later, [self.start], COOLING)
+        fewest = TRADING_MEMBERS if niche_share and self.sharing.can_trade else 1
+        yield from schedule.cycle(1 - later, [self.start], COOLING, fewest=fewest)
         if niche_share:
             until_reheat = schedule.part(1 - REHEAT_SHARE / later)
             for member in self.population.members:

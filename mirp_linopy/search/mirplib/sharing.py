@@ -18,6 +18,8 @@ class Sharing:
         )
         self.discharging = first_ports >= data.loading_ports
         self.shape = self._sizes.max() + 1, len(first_ports)
+        # Two sizes can trade regions only if a side, loading or discharging, has several.
+        self.can_trade = self.shape[0] > 1 and self.shape[1] > 2
 
     def visits(self, routes: Routes) -> np.ndarray:
         used = np.arange(1, routes.calls.shape[1]) < routes.ends[:, None]
@@ -26,6 +28,16 @@ class Sharing:
         counts = np.zeros(self.shape, np.int64)
         np.add.at(counts, (self._sizes[vessel], regions[vessel, position]), 1)
         return counts
+
+    def preferences(self, table: np.ndarray) -> np.ndarray:
+        """How far each size leans to each region in `table`, scaled to a spread of 1.
+
+        As tolls, they change who sails where, and leave no size or region dearer as a whole.
+        """
+        table = table - table.mean(axis=0)
+        for side in (self.discharging, ~self.discharging):
+            table[:, side] -= table[:, side].mean(axis=1, keepdims=True)
+        return table / (table.std() or 1)
 
     def with_tolls(self, tolls: np.ndarray) -> ProblemData:
         """Each toll is for sailing to its region, in round trips. Below 0 it is a bounty."""

@@ -1,10 +1,13 @@
+from math import inf
+
+import numpy as np
 import pytest
 from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
 from mirp_linopy.search.annealing.population import Member
 from mirp_linopy.search.mirplib.data import make_data
-from mirp_linopy.search.mirplib.niches import Niches
+from mirp_linopy.search.mirplib.niches import TRADE_TOLL, Niches
 
 TRIALS = 8
 
@@ -63,3 +66,18 @@ def test_plain_trials_find_a_plan_without_noise(monkeypatch):
     monkeypatch.setattr("mirp_linopy.search.mirplib.niches.PLAIN_SHARE", 1)
     searcher, _ = explore(2, noisy_chain=lambda _: pytest.fail("A plain trial has noisy costs."))
     assert verdict_on(searcher, searcher.population.best.solution).violations == ()
+
+
+def test_trades_charge_a_size_for_the_regions_that_it_prefers(explored, monkeypatch):
+    monkeypatch.setattr("mirp_linopy.search.mirplib.niches.PLAIN_SHARE", 0)
+    monkeypatch.setattr("mirp_linopy.search.mirplib.niches.TRADE_SHARE", 1)
+    searcher, best = searcher_of(explored[0].instance), explored[1].ranked()[0]
+    sharing, tolls, with_tolls = searcher.sharing, [], searcher.sharing.with_tolls
+    monkeypatch.setattr(sharing, "with_tolls", lambda each: tolls.append(each) or with_tolls(each))
+    niches = Niches(searcher.population, sharing, 1, searcher.new_chain)
+    niches.keep(best)
+    with effort_of(threads=1) as effort:
+        next(niches.explore(effort, 50, lambda: inf))
+    preferred = sharing.preferences(sharing.visits(best.solution))
+    assert len(tolls) == 50
+    assert (np.mean(tolls, axis=0) * preferred).sum() > 0.5 * TRADE_TOLL * preferred.size
