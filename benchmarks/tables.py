@@ -21,7 +21,7 @@ CASE = ["instance", "horizon"]
 
 
 def main() -> None:
-    runs = with_records(pd.read_csv(RUNS, dtype={"commit": str}))
+    runs = with_records(pd.read_csv(RUNS))
     of = {name: runs[runs.set == name] for name in ("plans", "bounds", "long", "alone")}
     letters = dict(zip(sorted(runs.record_source.dropna().unique()), ascii_lowercase, strict=False))
     parts = {
@@ -48,7 +48,6 @@ def with_records(runs: pd.DataFrame) -> pd.DataFrame:
         group=runs.problem.map(GROUPS),
         excess=100 * excess(runs.objective, runs.record),
         gap=100 * (runs.objective - runs.bound) / runs.objective.abs(),
-        older=runs.commit.isna(),
     )
 
 
@@ -58,7 +57,7 @@ def against_records(runs: pd.DataFrame, letters: dict[str, str]) -> Iterator[str
         means = cases.mean(numeric_only=True, skipna=False)
         sources = cases.record_source.first().map(letters)
         columns = {
-            "seeds": numbers(cases.size()) + cases.older.any().map({True: " †", False: ""}),
+            "seeds": numbers(cases.size()),
             "objective": numbers(means.objective),
             "bound": numbers(cases.bound.min(skipna=False)),
             "gap": numbers(means.gap, "{:.1f} %"),
