@@ -70,17 +70,16 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
     def improve(self, effort: Effort, seconds: float) -> Iterator[None]:
         population = self.population
         schedule = Schedule(population, effort, seconds)
-        if population.best.cost >= NEVER and is_long(self.data, self.tuning):
-            growth = Growth(population, self.data, self.nodes, self.tuning)
-            yield from growth.run(self.start, effort, schedule.batch, schedule.part(GROWING_SHARE))
-            yield from schedule.reheat(share=0.5)
-        elif beam := self.beam:
+        if beam := self.beam:  # It needs no first plan, and its plans are better than grown ones.
             annealed = population.best.cost
             yield from beam.run(effort.pool, schedule.batch, schedule.part(BEAM_SHARE), effort.stop)
             if population.best.cost < annealed:
                 yield from schedule.cycle(1.0, [found.solution for found in beam.found], POLISHING)
                 return
-            yield from self._anneal(schedule)
+        if population.best.cost >= NEVER and is_long(self.data, self.tuning):
+            growth = Growth(population, self.data, self.nodes, self.tuning)
+            yield from growth.run(self.start, effort, schedule.batch, schedule.part(GROWING_SHARE))
+            yield from schedule.reheat(share=0.5)
         else:
             yield from self._anneal(schedule)
         if population.best.cost < NEVER:

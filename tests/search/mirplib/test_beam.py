@@ -6,6 +6,7 @@ from problems.split_cargo.cases import program_of, small, solved
 from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
+from mirp_linopy.search.mirplib.growing import is_long
 
 
 @st.composite
@@ -81,3 +82,12 @@ def test_a_small_cargo_overtakes_a_large_one_that_waits_for_room():
     assert verdict.feasible
     assert verdict.objective == pytest.approx(cost)
     assert cost == pytest.approx(solved(program_of(instance))[0])
+
+
+def test_the_beam_also_plans_a_long_horizon_for_which_the_quick_cycles_found_nothing():
+    searcher = searcher_of(mirp.generate("full-cargo", 1, vessels=3, horizon=200))
+    assert is_long(searcher.data, searcher.tuning) and searcher.best_cost == np.inf
+    with effort_of(1_000_000) as effort:
+        list(searcher.improve(effort, 600))
+    assert searcher.beam.found
+    assert verdict_on(searcher, searcher.population.best.solution).violations == ()
