@@ -42,6 +42,7 @@ class BeamSearch:
         self.port_values = np.zeros(data.port_count)
         self.seen = np.zeros(8 * width + 1, np.uint64)
         self.cost, self.path = NEVER, np.zeros(0, STEP)
+        self._untraced: tuple[int, int] | None = None  # The depth and state of a better plan.
         self.history = [self._open(np.random.default_rng(seed))]
         self.sizes = [0]  # Of the beam, at each depth.
         self._expand: Callable[..., tuple[int, int, float, int]] = compile_kernel(
@@ -60,7 +61,9 @@ class BeamSearch:
             self.sizes.append(len(self.history[-1]))
             self.parents, self.states = self.states, self.parents
             if len(self.history) % DEPTHS_BETWEEN_PRUNINGS == 0:
+                self._trace()
                 self._prune()
+        self._trace()
         return self._routes() if self.cost < NEVER else None
 
     def _arguments(self) -> tuple[object, ...]:
@@ -90,7 +93,7 @@ class BeamSearch:
                 *self._arguments(), done, count, cutoff, progress_reward
             )
             if cost < self.cost:
-                self.cost, self.path = cost, self._path_to(state)
+                self.cost, self._untraced = cost, (len(self.history), state)
             estimates = self.steps["estimate"][:count].copy()
             order = np.argsort(estimates)
             order = order[np.diff(estimates[order], prepend=-NEVER) > TIED * self.smoothing]
@@ -103,12 +106,14 @@ class BeamSearch:
                 break
         return kept
 
-    def _path_to(self, state: int) -> np.ndarray:
-        path = np.zeros(len(self.history), STEP)
-        for depth in range(len(path) - 1, -1, -1):
-            path[depth] = self.history[depth][state]
-            state = path["parent"][depth]
-        return path
+    def _trace(self) -> None:
+        """Note the steps to the best plan. Nearly every depth has a better one, so this waits."""
+        if self._untraced:
+            (depths, state), self._untraced = self._untraced, None
+            self.path = np.zeros(depths, STEP)
+            for depth in range(depths - 1, -1, -1):
+                self.path[depth] = self.history[depth][state]
+                state = self.path["parent"][depth]
 
     def _prune(self) -> None:
         """Forget the steps that lead to no state of the beam."""
