@@ -6,6 +6,8 @@ from problems.split_cargo.cases import program_of, small, solved
 from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
+from mirp_linopy.kernels.compiling import compile_kernel
+from mirp_linopy.search.mirplib.beam.lagrangian import solve_subproblems
 from mirp_linopy.search.mirplib.growing import is_long
 
 
@@ -91,3 +93,30 @@ def test_the_beam_also_plans_a_long_horizon_for_which_the_quick_cycles_found_not
         list(searcher.improve(effort, 600))
     assert searcher.beam.found
     assert verdict_on(searcher, searcher.population.best.solution).violations == ()
+
+
+def tank_and_fleet_costs(data, dual, smoothing):
+    compile_kernel(solve_subproblems, data, dual, smoothing)(data, dual, smoothing)
+    levels = data.ports["opening"][: data.port_count] + dual.nodes["rate"][:, 0]
+    places = (levels - dual.floors[:, 0]) / dual.spacings
+    tanks = [
+        np.interp(place, np.arange(points), values[:points])
+        for place, points, values in zip(places, dual.points, dual.tank_values[:, 0], strict=True)
+    ]
+    return np.array([sum(tanks), (dual.arrivals * dual.vessel_values).sum()])
+
+
+@settings(max_examples=20)
+@given(instances(), st.integers(0, 999))
+def test_demand_and_supply_are_the_slopes_of_the_subproblems_costs(instance, seed):
+    beam, smoothing, step = searcher_of(instance).beam, 20.0, 1e-3
+    for _ in range(30):
+        beam.prices.adjust(smoothing)
+    dual = beam.prices.dual
+    rise = np.random.default_rng(seed).random(dual.prices.shape)
+    higher, lower, _ = (
+        tank_and_fleet_costs(beam.data, dual._replace(prices=dual.prices + by * rise), smoothing)
+        for by in (step, -step, 0)
+    )
+    slopes = (dual.demand * rise).sum(), -(dual.supply * rise).sum()
+    assert (higher - lower) / (2 * step) == pytest.approx(slopes, rel=1e-4, abs=1e-4)

@@ -34,7 +34,7 @@ COARSE_WIDTH = 500
 # Of the budget, for passes of all trials. On a small instance, luck counts as much as width.
 ALL_TRIALS_SHARE = 0.15
 # Budgets are in moves of the annealing. About this many of each take as long as a move.
-OPTIONS_PER_MOVE, STEPS_PER_MOVE = 60, 8
+OPTIONS_PER_MOVE, STEPS_PER_MOVE = 180, 8
 
 
 @dataclass

@@ -33,6 +33,7 @@ class Lagrangian(NamedTuple):
     points: np.ndarray
     tank_values: np.ndarray  # By port, period and point, before any call of that period.
     berth_values: np.ndarray  # Of one port: by period, berths still free, and point.
+    options: np.ndarray  # Of one berth: by kind, or no call in the last row, and point.
     shares: np.ndarray  # Room for the probabilities of the points, and of the vessels.
     presence: np.ndarray
 
@@ -74,10 +75,10 @@ def _blend(values: np.ndarray, point: int, part: float) -> float:
 
 @inlined
 def _value_tank(data: ProblemData, dual: Lagrangian, port: int, smoothing: float) -> None:
-    options = dual.shares[0]
+    points = dual.points[port]
     for period in range(data.horizon - 1, -1, -1):
         node, values = dual.nodes[port, period], dual.berth_values[period]
-        for point in range(dual.points[port]):
+        for point in range(points):
             level = dual.floors[port, period] + point * dual.spacings[port]
             closed = node.spot_price * max(level - node.high, 0.0)
             if period + 1 < data.horizon:
@@ -85,31 +86,70 @@ def _value_tank(data: ProblemData, dual: Lagrangian, port: int, smoothing: float
                 closed += tank_value(dual, port, period + 1, following)
             values[0, point] = closed
         for free in range(1, dual.berths[port, period] + 1):
-            for point in range(dual.points[port]):
-                level = dual.floors[port, period] + point * dual.spacings[port]
-                least = options[0] = values[0, point]
-                count = 1
-                for kind in range(len(dual.cargoes)):
-                    left = level - dual.cargoes[kind]
-                    if left >= node.low - data.tolerance:
-                        below, part = _locate(dual, port, period, left)
-                        value = _blend(values[free - 1], below, part)
-                        options[count] = value + dual.prices[kind, port, period]
-                        least, count = min(least, options[count]), count + 1
-                if count > 1:
-                    total = 0.0
-                    for option in range(count):
-                        total += _chance(options[option], least, smoothing)
-                    least -= smoothing * math.log(total)
-                values[free, point] = least
-        for point in range(dual.points[port]):
+            _value_options(data, dual, port, period, free)
+            _soft_minima(dual.options, values[free, :points], smoothing)
+        for point in range(points):
             dual.tank_values[port, period, point] = values[dual.berths[port, period], point]
 
 
 @inlined
+def _value_options(data: ProblemData, dual: Lagrangian, port: int, period: int, free: int) -> None:
+    """What each point is worth with a call by each kind and, in the last row, with no more."""
+    values, points = dual.berth_values[period], dual.points[port]
+    for kind in range(len(dual.cargoes)):
+        options, price = dual.options[kind], dual.prices[kind, port, period]
+        first, on_grid, below, part = _after_call(data, dual, port, period, kind)
+        for point in range(on_grid):
+            options[point] = NEVER if point < first else values[free - 1, 0] + price
+        rest, left = options[on_grid:points], values[free - 1][below:]
+        for point in range(len(rest)):
+            rest[point] = _blend(left, point, part) + price
+    for point in range(points):
+        dual.options[len(dual.cargoes), point] = values[0, point]
+
+
+@inlined
+def _after_call(
+    data: ProblemData, dual: Lagrangian, port: int, period: int, kind: int
+) -> tuple[int, int, int, float]:
+    """The first point that allows a call, the first that the call leaves on the grid, and where.
+
+    All higher points move as far, so a loop over them runs on the processor's vector units.
+    """
+    spacing, points = dual.spacings[port], dual.points[port]
+    lowest = dual.nodes[port, period].low - data.tolerance - dual.floors[port, period]
+    drop = dual.cargoes[kind] / spacing
+    first = math.ceil(min(max(drop + lowest / spacing, 0.0), points))
+    down = math.floor(drop) + 1
+    on_grid = min(max(first, down), points)
+    return first, on_grid, max(on_grid - down, 0), down - drop
+
+
+@inlined
+def _soft_minima(options: np.ndarray, minima: np.ndarray, smoothing: float) -> None:
+    """Of each column. The last row is used up."""
+    totals = options[len(options) - 1]
+    for point in range(len(minima)):
+        minima[point] = totals[point]
+    for row in range(len(options) - 1):
+        for point in range(len(minima)):
+            minima[point] = min(minima[point], options[row, point])
+    for point in range(len(minima)):
+        totals[point] = _chance(totals[point], minima[point], smoothing)
+    for row in range(len(options) - 1):
+        for point in range(len(minima)):
+            totals[point] += _chance(options[row, point], minima[point], smoothing)
+    for point in range(len(minima)):
+        minima[point] -= smoothing * math.log(totals[point])
+
+
+@inlined
 def _chance(option: float, value: float, smoothing: float) -> float:
+    """e to the power of minus how far `option` is behind. `math.exp` has no vector form."""
     behind = (option - value) / smoothing
-    return math.exp(-behind) if behind < 20 else 0.0
+    x = min(behind, 20.0) / -32
+    root = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
+    return root**32 if behind < 20 else 0.0
 
 
 @inlined
@@ -123,35 +163,49 @@ def _follow_tank(data: ProblemData, dual: Lagrangian, port: int, smoothing: floa
     point, part = _locate(dual, port, 0, data.ports[port].opening + dual.nodes[port, 0].rate)
     _spread(entering, point, part, 1.0)
     for period in range(data.horizon):
-        node, values = dual.nodes[port, period], dual.berth_values[period]
         for kind in range(len(dual.cargoes)):
             dual.demand[kind, port, period] = 0.0
         for point in range(points):
             shares[dual.berths[port, period], point], entering[point] = entering[point], 0.0
-        for free in range(dual.berths[port, period], -1, -1):
-            for point in range(points):
-                share, shares[free, point] = shares[free, point], 0.0
+        for free in range(dual.berths[port, period], 0, -1):
+            _follow_options(data, dual, port, period, free, smoothing)
+        for point in range(points):
+            share, shares[0, point] = shares[0, point], 0.0
+            if share >= UNLIKELY and period + 1 < data.horizon:
                 level = dual.floors[port, period] + point * dual.spacings[port]
-                if share < UNLIKELY:
-                    continue
-                if free == 0:
-                    if period + 1 < data.horizon:
-                        level = min(level, node.high) + dual.nodes[port, period + 1].rate
-                        below, part = _locate(dual, port, period + 1, level)
-                        _spread(entering, below, part, share)
-                    continue
-                shares[0, point] += share * _chance(
-                    values[0, point], values[free, point], smoothing
-                )
-                for kind in range(len(dual.cargoes)):
-                    left = level - dual.cargoes[kind]
-                    if left >= node.low - data.tolerance:
-                        below, part = _locate(dual, port, period, left)
-                        value = _blend(values[free - 1], below, part)
-                        value += dual.prices[kind, port, period]
-                        taken = share * _chance(value, values[free, point], smoothing)
-                        dual.demand[kind, port, period] += taken
-                        _spread(shares[free - 1], below, part, taken)
+                kept = min(level, dual.nodes[port, period].high)
+                following = kept + dual.nodes[port, period + 1].rate
+                below, part = _locate(dual, port, period + 1, following)
+                _spread(entering, below, part, share)
+
+
+@inlined
+def _follow_options(
+    data: ProblemData, dual: Lagrangian, port: int, period: int, free: int, smoothing: float
+) -> None:
+    """Divide the probabilities with `free` berths among the options."""
+    shares, points, values = dual.shares, dual.points[port], dual.berth_values[period, free]
+    _value_options(data, dual, port, period, free)
+    for row in range(len(dual.options)):
+        options = dual.options[row]
+        for point in range(points):
+            options[point] = shares[free, point] * _chance(options[point], values[point], smoothing)
+    for point in range(points):
+        shares[0, point] += dual.options[len(dual.cargoes), point]
+        shares[free, point] = 0.0
+    for kind in range(len(dual.cargoes)):
+        first, on_grid, below, part = _after_call(data, dual, port, period, kind)
+        demand = 0.0
+        for point in range(first, on_grid):
+            demand += dual.options[kind, point]
+        shares[free - 1, 0] += demand
+        taken, left = dual.options[kind][on_grid:points], shares[free - 1][below:]
+        for point in range(len(taken)):
+            demand += taken[point]
+            left[point] += (1 - part) * taken[point]
+        for point in range(len(taken)):
+            left[point + 1] += part * taken[point]
+        dual.demand[kind, port, period] += demand
 
 
 @inlined

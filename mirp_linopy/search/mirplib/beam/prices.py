@@ -76,7 +76,8 @@ def _make_lagrangian(data: ProblemData, nodes: np.ndarray, start: Routes) -> Lag
         points=points,
         tank_values=np.zeros((ports, horizon, points.max())),
         berth_values=np.zeros((horizon, berths.max() + 1, points.max())),
-        shares=np.zeros((berths.max() + 2, max(points.max(), len(cargoes) + 1))),
+        options=np.zeros((len(cargoes) + 1, points.max())),
+        shares=np.zeros((berths.max() + 2, points.max())),
         presence=np.zeros((ports, horizon)),
     )
 
