@@ -7,6 +7,7 @@ from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
 from mirp_linopy.kernels.compiling import compile_kernel
+from mirp_linopy.search.mirplib.beam.halving import Budget
 from mirp_linopy.search.mirplib.beam.lagrangian import solve_subproblems
 from mirp_linopy.search.mirplib.growing import is_long
 
@@ -37,7 +38,8 @@ def swept(instance, moves):
     """The checker's verdict on the beam's best plan, if it has one, with the beam's cost for it."""
     searcher = searcher_of(instance)
     with effort_of() as effort:
-        list(searcher.beam.run(effort.pool, 1, lambda: max(moves - searcher.moves, 0), effort.stop))
+        budget = Budget(effort.pool, 1, lambda: max(moves - searcher.moves, 0), effort.stop)
+        list(searcher.beam.run(budget))
     return [(verdict_on(searcher, each.solution), each.cost) for each in searcher.beam.found[:1]]
 
 
@@ -111,7 +113,7 @@ def tank_and_fleet_costs(data, dual, smoothing):
 def test_demand_and_supply_are_the_slopes_of_the_subproblems_costs(instance, seed):
     beam, smoothing, step = searcher_of(instance).beam, 20.0, 1e-3
     for _ in range(30):
-        beam.prices.adjust(smoothing)
+        beam.prices.adjust(smoothing, 30)
     dual = beam.prices.dual
     rise = np.random.default_rng(seed).random(dual.prices.shape)
     higher, lower, _ = (

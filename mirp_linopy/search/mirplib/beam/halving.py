@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise
 from math import ceil
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from mirp_linopy.search.mirplib.routes import Routes
 
 # The smoothing falls through these parts of a voyage's cost. Each but the first leaves its prices.
 SMOOTHINGS = (0.15, 0.03, 0.013, 0.006, 0.003)
-ADJUSTMENTS = 250  # From one smoothing to the next, if the budget allows.
+# From one smoothing to the next, if the budget allows. A change takes many to cross the horizon.
+ADJUSTMENTS_PER_PERIOD, SHORTEST_HORIZON = 4, 60
 FEWEST_ADJUSTMENTS = 40  # A budget that is worth fewer is left to the annealing.
 PRICING_SHARE = 0.5
 # What a period of progress is worth, in smoothings. Some haste keeps slack for what is unforeseen.
@@ -32,7 +34,7 @@ FIRST_WIDTH, LARGEST_WIDTH = 100, 100_000
 # On a tight instance small differences decide, so a wider round than this tells more states apart.
 COARSE_WIDTH = 500
 # Of the budget, for passes of all trials. On a small instance, luck counts as much as width.
-ALL_TRIALS_SHARE = 0.15
+ALL_TRIALS_SHARE = 0.3
 # Budgets are in moves of the annealing. About this many of each take as long as a move.
 OPTIONS_PER_MOVE, STEPS_PER_MOVE = 180, 8
 
@@ -44,6 +46,17 @@ class Trial:
     progress_reward: float
     cost: float = NEVER  # The least that its passes found.
     exhausted: bool = False  # Whether a wider beam would hold no more.
+
+
+class Budget(NamedTuple):
+    pool: Executor
+    threads: int
+    moves_left: Callable[[], float]
+    stop: Event
+
+    def turns(self, passes: int) -> int:
+        """How many passes these cost. Each has one thread, and an idle thread's budget is lost."""
+        return self.threads * max(ceil(passes / self.threads), 1)
 
 
 def beam_applies(data: ProblemData) -> bool:
@@ -68,78 +81,72 @@ class SuccessiveHalving:
         self.prices = PriceAdjustment(data, nodes, self.start)
         self.trials: list[Trial] = []
         self.found: list[Found[Routes]] = []  # The best first.
-        self._moves_per_width = 1.0
+        self._pace = 1.0  # What the last passes took from the budget, each and per unit of width.
         self._moves_per_adjustment = self.prices.options // OPTIONS_PER_MOVE + 100
         # Making a pass also compiles its kernels.
         self._opens = BeamSearch(data, self.prices.dual, self.start, 1.0, 1, seed).goes_on
 
-    def run(
-        self, pool: Executor, threads: int, moves_left: Callable[[], float], stop: Event
-    ) -> Iterator[None]:
+    def run(self, budget: Budget) -> Iterator[None]:
         """Yields after each piece of work, with the population's best plan and moves up to date."""
-        if not self._opens or moves_left() < FEWEST_ADJUSTMENTS * self._moves_per_adjustment:
+        if not self._opens or budget.moves_left() < FEWEST_ADJUSTMENTS * self._moves_per_adjustment:
             return
-        yield from self._price(pool, moves_left, stop)
-        yield from self._widen_all(pool, moves_left, stop)
-        pace = self._moves_per_width  # Reckoned at first, and then taken from the budget's fall.
+        yield from self._price(budget)
+        yield from self._widen_all(budget)
         for count, share in ROUNDS:
             best = sorted(self.trials, key=lambda trial: trial.cost)[:count]
             trials = [trial for trial in best if not trial.exhausted]
-            # A pass has one thread, and the budget of an idle thread is lost.
-            budget, turns = moves_left(), threads * max(ceil(len(trials) / threads), 1)
-            width = min(int(share * budget / pace / turns), LARGEST_WIDTH)
-            if trials and width > FIRST_WIDTH and not stop.is_set():
-                self._run_passes(pool, trials, width, stop, max(width / COARSE_WIDTH, 1) ** 0.5)
-                pace = max((budget - moves_left()) / width / turns, 1)
+            width = min(self._width_for(budget, trials, share * budget.moves_left()), LARGEST_WIDTH)
+            if trials and width > FIRST_WIDTH and not budget.stop.is_set():
+                self._run_passes(budget, trials, width, max(width / COARSE_WIDTH, 1) ** 0.5)
                 yield
 
-    def _price(
-        self, pool: Executor, moves_left: Callable[[], float], stop: Event
-    ) -> Iterator[None]:
+    def _price(self, budget: Budget) -> Iterator[None]:
         population, prices = self.population, self.prices
         legs = list(pairwise(self.voyage * np.array(SMOOTHINGS)))
+        adjustments = ADJUSTMENTS_PER_PERIOD * max(self.data.horizon, SHORTEST_HORIZON)
         for done, (first, last) in enumerate(legs):
             share = PRICING_SHARE / (len(legs) - PRICING_SHARE * done)
-            budget = moves_left()
-            for adjustment in range(1, ADJUSTMENTS + 1):
-                if stop.is_set() or not budget:
+            moves = budget.moves_left()
+            for adjustment in range(1, adjustments + 1):
+                if budget.stop.is_set() or not moves:
                     return
-                progress = max(adjustment / ADJUSTMENTS, (1 - moves_left() / budget) / share)
-                prices.adjust(geometric(first, last, min(progress, 1)))
+                progress = max(adjustment / adjustments, (1 - budget.moves_left() / moves) / share)
+                prices.adjust(geometric(first, last, min(progress, 1)), adjustment / progress)
                 population.moves += self._moves_per_adjustment
                 if progress >= 1:
                     break
             dual = prices.values(last)
             trials = [Trial(dual, last, progress_reward) for progress_reward in PROGRESS_REWARDS]
             self.trials += trials
-            self._run_passes(pool, trials, FIRST_WIDTH, stop)
+            self._run_passes(budget, trials, FIRST_WIDTH)
             yield
 
-    def _widen_all(
-        self, pool: Executor, moves_left: Callable[[], float], stop: Event
-    ) -> Iterator[None]:
-        kept, width = (1 - ALL_TRIALS_SHARE) * moves_left(), COARSE_WIDTH
-        while width <= LARGEST_WIDTH and not stop.is_set():
+    def _widen_all(self, budget: Budget) -> Iterator[None]:
+        kept, width = (1 - ALL_TRIALS_SHARE) * budget.moves_left(), COARSE_WIDTH
+        while width <= LARGEST_WIDTH and not budget.stop.is_set():
             trials = [trial for trial in self.trials if not trial.exhausted]
-            if not 0 < len(trials) * width * self._moves_per_width <= moves_left() - kept:
+            if not trials or self._width_for(budget, trials, budget.moves_left() - kept) < width:
                 return
-            self._run_passes(pool, trials, width, stop)
+            self._run_passes(budget, trials, width)
             width = int(1.5 * width)
             yield
 
+    def _width_for(self, budget: Budget, trials: list[Trial], moves: float) -> int:
+        return int(moves / self._pace / budget.turns(len(trials)))
+
     def _run_passes(
-        self, pool: Executor, trials: list[Trial], width: int, stop: Event, finer: float = 1.0
+        self, budget: Budget, trials: list[Trial], width: int, finer: float = 1.0
     ) -> None:
-        population, data = self.population, self.data
-        results = list(pool.map(partial(self._one_pass, width, finer, stop), trials))
+        population, data, moves = self.population, self.data, budget.moves_left()
+        results = list(budget.pool.map(partial(self._one_pass, width, finer, budget.stop), trials))
         for trial, (routes, cost, sizes) in zip(trials, results, strict=True):
             trial.cost, trial.exhausted = min(trial.cost, cost), max(sizes) < width
-            moves = sum(sizes) * len(data.links) * (data.port_count + 2) // STEPS_PER_MOVE
-            population.moves += moves
-            self._moves_per_width = max(moves / max(*sizes, 1), 1)
+            steps = sum(sizes) * len(data.links) * (data.port_count + 2)
+            population.moves += steps // STEPS_PER_MOVE
             if routes is not None:
                 population.adopt(routes)
                 self.found = sorted([*self.found, Found(routes, cost)], key=lambda f: f.cost)
+        self._pace = max((moves - budget.moves_left()) / width / budget.turns(len(trials)), 1)
 
     def _one_pass(
         self, width: int, finer: float, stop: Event, trial: Trial

@@ -8,7 +8,9 @@ from mirp_linopy.search.mirplib.layout import ProblemData
 from mirp_linopy.search.mirplib.routes import Routes
 
 POINTS_PER_CARGO, MOST_POINTS = 30, 128
-MOMENTUM, LONGEST_STEP_SIZE = 0.97, 0.2
+LONGEST_STEP_SIZE = 0.2
+# A push fades within this share of a stage's adjustments, so that the prices have time to settle.
+MEMORY, LEAST_MOMENTUM, MOST_MOMENTUM = 0.2, 0.9, 0.99
 RARE = 1e-4  # Demand and supply below this hardly move a price.
 
 
@@ -27,8 +29,10 @@ class PriceAdjustment:
         dual = self.dual
         return int(dual.berths.sum(axis=1) @ dual.points) * len(dual.cargoes)
 
-    def adjust(self, smoothing: float) -> None:
+    def adjust(self, smoothing: float, adjustments: float) -> None:
+        """Make one of the about so many `adjustments` that this stage will have."""
         dual = self.dual
+        momentum = min(max(1 - 1 / (MEMORY * adjustments), LEAST_MOMENTUM), MOST_MOMENTUM)
         self._solve_subproblems(self.data, dual, smoothing)
         push = np.log((dual.demand + RARE) / (dual.supply + RARE)).clip(-1, 1)
         surplus = dual.demand - dual.supply
@@ -36,8 +40,8 @@ class PriceAdjustment:
         swings = (surplus * self._push).sum() < -0.5 * (surplus * push).sum()
         self._step_size = min(self._step_size * (0.8 if swings else 1.005), LONGEST_STEP_SIZE)
         self._push, change = push, self._step_size * smoothing * push
-        self._velocity = MOMENTUM * self._velocity + change
-        dual.prices[:] += MOMENTUM * self._velocity + change
+        self._velocity = momentum * self._velocity + change
+        dual.prices[:] += momentum * self._velocity + change
 
     def values(self, smoothing: float) -> Lagrangian:
         """The subproblems at the present prices, with values that later adjustments leave alone."""
