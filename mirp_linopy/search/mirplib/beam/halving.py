@@ -23,7 +23,7 @@ from mirp_linopy.search.mirplib.routes import Routes
 # The smoothing falls through these parts of a voyage's cost. Each but the first leaves its prices.
 SMOOTHINGS = (0.15, 0.03, 0.013, 0.006, 0.003)
 # From one smoothing to the next, if the budget allows. A change takes many to cross the horizon.
-ADJUSTMENTS_PER_PERIOD, SHORTEST_HORIZON = 4, 60
+ADJUSTMENTS_PER_PERIOD, SHORT_HORIZON_ADJUSTMENTS = 4, 240
 FEWEST_ADJUSTMENTS = 40  # A budget that is worth fewer is left to the annealing.
 PRICING_SHARE = 0.5
 # What a period of progress is worth, in smoothings. Some haste keeps slack for what is unforeseen.
@@ -103,7 +103,7 @@ class SuccessiveHalving:
     def _price(self, budget: Budget) -> Iterator[None]:
         population, prices = self.population, self.prices
         legs = list(pairwise(self.voyage * np.array(SMOOTHINGS)))
-        adjustments = ADJUSTMENTS_PER_PERIOD * max(self.data.horizon, SHORTEST_HORIZON)
+        adjustments = max(ADJUSTMENTS_PER_PERIOD * self.data.horizon, SHORT_HORIZON_ADJUSTMENTS)
         for done, (first, last) in enumerate(legs):
             share = PRICING_SHARE / (len(legs) - PRICING_SHARE * done)
             moves = budget.moves_left()
