@@ -11,7 +11,7 @@ from mirp_linopy.search.annealing.schedule import COOLING, REHEAT_SHARE, Schedul
 from mirp_linopy.search.annealing.searcher import AnnealingSearcher
 from mirp_linopy.search.contract import Effort, Unsupported
 from mirp_linopy.search.mirplib.aiming import Aiming
-from mirp_linopy.search.mirplib.beam.halving import Budget, SuccessiveHalving, beam_applies
+from mirp_linopy.search.mirplib.beam.halving import BeamBudget, SuccessiveHalving, beam_applies
 from mirp_linopy.search.mirplib.chain import RouteChain
 from mirp_linopy.search.mirplib.data import make_data, make_nodes, unsupported_rules
 from mirp_linopy.search.mirplib.growing import Growth, is_long
@@ -73,7 +73,7 @@ class MirplibSearcher(AnnealingSearcher[Routes]):
         if beam := self.beam:  # It needs no first plan, and its plans are better than grown ones.
             annealed = population.best.cost
             moves_left = schedule.part(BEAM_SHARE)
-            yield from beam.run(Budget(effort.pool, schedule.batch, moves_left, effort.stop))
+            yield from beam.run(BeamBudget(effort.pool, schedule.batch, moves_left, effort.stop))
             if population.best.cost < annealed:
                 yield from schedule.cycle(1.0, [found.solution for found in beam.found], POLISHING)
                 return

@@ -7,7 +7,7 @@ from search.mirplib.searchers import effort_of, searcher_of, verdict_on
 
 import mirp_linopy as mirp
 from mirp_linopy.kernels.compiling import compile_kernel
-from mirp_linopy.search.mirplib.beam.halving import Budget
+from mirp_linopy.search.mirplib.beam.halving import BeamBudget
 from mirp_linopy.search.mirplib.beam.lagrangian import solve_subproblems
 from mirp_linopy.search.mirplib.growing import is_long
 
@@ -38,7 +38,7 @@ def swept(instance, moves):
     """The checker's verdict on the beam's best plan, if it has one, with the beam's cost for it."""
     searcher = searcher_of(instance)
     with effort_of() as effort:
-        budget = Budget(effort.pool, 1, lambda: max(moves - searcher.moves, 0), effort.stop)
+        budget = BeamBudget(effort.pool, 1, lambda: max(moves - searcher.moves, 0), effort.stop)
         list(searcher.beam.run(budget))
     return [(verdict_on(searcher, each.solution), each.cost) for each in searcher.beam.found[:1]]
 
@@ -116,9 +116,10 @@ def test_demand_and_supply_are_the_slopes_of_the_subproblems_costs(instance, see
         beam.prices.adjust(smoothing, 30)
     dual = beam.prices.dual
     rise = np.random.default_rng(seed).random(dual.prices.shape)
-    higher, lower, _ = (
+    higher, lower = (
         tank_and_fleet_costs(beam.data, dual._replace(prices=dual.prices + by * rise), smoothing)
-        for by in (step, -step, 0)
+        for by in (step, -step)
     )
+    beam.prices.values(smoothing)  # Demand and supply, at the prices between those two.
     slopes = (dual.demand * rise).sum(), -(dual.supply * rise).sum()
     assert (higher - lower) / (2 * step) == pytest.approx(slopes, rel=1e-4, abs=1e-4)

@@ -48,7 +48,7 @@ class Trial:
     exhausted: bool = False  # Whether a wider beam would hold no more.
 
 
-class Budget(NamedTuple):
+class BeamBudget(NamedTuple):
     pool: Executor
     threads: int
     moves_left: Callable[[], float]
@@ -86,7 +86,7 @@ class SuccessiveHalving:
         # Making a pass also compiles its kernels.
         self._opens = BeamSearch(data, self.prices.dual, self.start, 1.0, 1, seed).goes_on
 
-    def run(self, budget: Budget) -> Iterator[None]:
+    def run(self, budget: BeamBudget) -> Iterator[None]:
         """Yields after each piece of work, with the population's best plan and moves up to date."""
         if not self._opens or budget.moves_left() < FEWEST_ADJUSTMENTS * self._moves_per_adjustment:
             return
@@ -100,7 +100,7 @@ class SuccessiveHalving:
                 self._run_passes(budget, trials, width, max(width / COARSE_WIDTH, 1) ** 0.5)
                 yield
 
-    def _price(self, budget: Budget) -> Iterator[None]:
+    def _price(self, budget: BeamBudget) -> Iterator[None]:
         population, prices = self.population, self.prices
         legs = list(pairwise(self.voyage * np.array(SMOOTHINGS)))
         adjustments = max(ADJUSTMENTS_PER_PERIOD * self.data.horizon, SHORT_HORIZON_ADJUSTMENTS)
@@ -121,7 +121,7 @@ class SuccessiveHalving:
             self._run_passes(budget, trials, FIRST_WIDTH)
             yield
 
-    def _widen_all(self, budget: Budget) -> Iterator[None]:
+    def _widen_all(self, budget: BeamBudget) -> Iterator[None]:
         kept, width = (1 - ALL_TRIALS_SHARE) * budget.moves_left(), COARSE_WIDTH
         while width <= LARGEST_WIDTH and not budget.stop.is_set():
             trials = [trial for trial in self.trials if not trial.exhausted]
@@ -131,11 +131,11 @@ class SuccessiveHalving:
             width = int(1.5 * width)
             yield
 
-    def _width_for(self, budget: Budget, trials: list[Trial], moves: float) -> int:
+    def _width_for(self, budget: BeamBudget, trials: list[Trial], moves: float) -> int:
         return int(moves / self._pace / budget.turns(len(trials)))
 
     def _run_passes(
-        self, budget: Budget, trials: list[Trial], width: int, finer: float = 1.0
+        self, budget: BeamBudget, trials: list[Trial], width: int, finer: float = 1.0
     ) -> None:
         population, data, moves = self.population, self.data, budget.moves_left()
         results = list(budget.pool.map(partial(self._one_pass, width, finer, budget.stop), trials))
